@@ -4,9 +4,13 @@ use std::time::{Duration, Instant};
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 
-use super::{Analyses, Pass};
+use super::{
+    table::{Pass, Scope},
+    tidy::tidy,
+    tools::{Analyses, Changed},
+};
 use crate::{
-    analysis::{Effects, Memory},
+    analysis::Effects,
     ir::{Function, FunctionId, Program},
 };
 
@@ -39,36 +43,6 @@ pub fn run<E>(
         observe(Report { name: pass.name, changed, time: start.elapsed() }, driver.program)?;
     }
     Ok(())
-}
-
-/// What a pass works on, with the function that does the work.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Scope {
-    /// One function at a time.
-    Function(fn(&mut Function, &Analyses) -> Changed),
-    /// One function at a time, knowing which calls are to itself.
-    Recursion(fn(&mut Function, &Analyses, FunctionId) -> Changed),
-    /// One function at a time, knowing which arrays may alias and what calls do to them.
-    Memory(fn(&mut Function, &Analyses, Memory) -> Changed),
-    /// The whole program. It tells whether it changed anything.
-    Program(fn(&mut Program, &PrimaryMap<FunctionId, Analyses>) -> bool),
-}
-
-/// How much of a function a pass changed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Changed {
-    Nothing,
-    /// φs, instructions or operands, but no block and no edge.
-    Code,
-    /// Blocks, edges or the layout, so that the [`Analyses`] are out of date.
-    Graph,
-}
-
-impl Changed {
-    /// This, if the change `happened`, and otherwise nothing.
-    pub(super) fn only_if(self, happened: bool) -> Self {
-        if happened { self } else { Self::Nothing }
-    }
 }
 
 /// Drops what only a listing of the unoptimized code needs, and the blocks that cannot be reached.
@@ -131,7 +105,10 @@ impl Driver<'_> {
                 idle.clear();
                 changed = true;
             }
-            if change == Changed::Graph {
+            if change == Changed::Untidy {
+                tidy(function, &Analyses::default());
+            }
+            if change >= Changed::Graph {
                 self.analyses[id] = Analyses::default();
             }
         }

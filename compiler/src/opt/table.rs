@@ -1,6 +1,18 @@
 //! The passes, and the order in which each level runs them.
 
-use super::{driver::Scope, *};
+use cranelift_entity::PrimaryMap;
+
+use super::{
+    calls::*,
+    control::*,
+    loops::*,
+    tools::{Analyses, Changed},
+    values::*,
+};
+use crate::{
+    analysis::Memory,
+    ir::{Function, FunctionId, Program},
+};
 
 /// One transformation of SSA form.
 #[derive(Debug)]
@@ -12,6 +24,19 @@ pub struct Pass {
     /// One line on what it does.
     pub summary: &'static str,
     pub(super) scope: Scope,
+}
+
+/// What a pass works on, with the function that does the work.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Scope {
+    /// One function at a time.
+    Function(fn(&mut Function, &Analyses) -> Changed),
+    /// One function at a time, knowing which calls are to itself.
+    Recursion(fn(&mut Function, &Analyses, FunctionId) -> Changed),
+    /// One function at a time, knowing which arrays may alias and what calls do to them.
+    Memory(fn(&mut Function, &Analyses, Memory) -> Changed),
+    /// The whole program. It tells whether it changed anything.
+    Program(fn(&mut Program, &PrimaryMap<FunctionId, Analyses>) -> bool),
 }
 
 /// Every pass.

@@ -12,7 +12,9 @@
 mod problem;
 mod problems;
 mod solver;
+mod sweeps;
 
 pub use problem::{Problem, TooLarge};
 pub use problems::{Definition, anticipable, available, dominance, liveness, reaching};
 pub use solver::{Rounds, Set, Solution};
+pub(crate) use sweeps::Sweeps;

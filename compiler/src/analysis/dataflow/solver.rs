@@ -3,8 +3,11 @@
 use cranelift_entity::SecondaryMap;
 use fixedbitset::FixedBitSet;
 
-use super::problem::{Confluence, Direction, Problem, Sets, TooLarge};
-use crate::{analysis::sweeps::Sweeps, ir::BlockId};
+use super::{
+    Sweeps,
+    problem::{Confluence, Direction, Problem, Sets, TooLarge},
+};
+use crate::ir::BlockId;
 
 /// How many bytes all the sets of one solution may take.
 const MEMORY: usize = 512 << 20;

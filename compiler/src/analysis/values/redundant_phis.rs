@@ -1,0 +1,73 @@
+//! The φs that are only copies.
+//!
+//! A φ is redundant if only one value can ever reach it, as in `y <- phi(x, y)`, or in a whole cycle
+//! of φs that pass `x` among themselves. Draw an edge from each operand to its φ, and from a root to
+//! each value that no φ makes. A φ is then a copy of `x` exactly when every path to it passes `x`:
+//! when `x` dominates it in this graph of values.
+
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl, packed_option::PackedOption};
+use hashbrown::HashMap;
+
+use crate::{
+    analysis::{Graph, immediate_dominators},
+    ir::{Function, Operand, Phi, Variable},
+};
+
+/// A node of the graph of values.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Node(u32);
+entity_impl!(Node);
+
+/// Each redundant φ with a value that it always has. If that is another redundant φ, it comes earlier.
+/// `resolve` sees through whatever copies the caller knows of.
+pub(crate) fn redundant_phis(
+    function: &Function,
+    mut resolve: impl FnMut(Operand) -> Operand,
+) -> Vec<(Variable, Operand)> {
+    // Nearly every φ is cleared at once: it has two operands, neither of them a φ that is in doubt.
+    let mut in_doubt = EntitySet::new();
+    let mut phis: Vec<&Phi> = function.laid_out().flat_map(|(_, block)| &block.phis).collect();
+    phis.retain(|phi| resolve(phi.destination.into()) == phi.destination.into());
+    in_doubt.extend(phis.iter().rev().map(|phi| phi.destination));
+    phis.retain(|phi| {
+        let operands = phi.operands.values().map(|&operand| resolve(operand));
+        let mut sure =
+            operands.filter(|value| value.variable().is_none_or(|variable| !in_doubt.contains(variable)));
+        let is_needed = sure.next().is_some_and(|first| sure.any(|other| other != first));
+        drop(sure);
+        if is_needed {
+            in_doubt.remove(phi.destination);
+        }
+        !is_needed
+    });
+    if phis.is_empty() {
+        return Vec::new();
+    }
+
+    let mut values = PrimaryMap::<Node, Operand>::new();
+    let root = values.push(Operand::Constant(0));
+    let mut of_variable: SecondaryMap<Variable, PackedOption<Node>> = function.variables.table();
+    let mut of_constant = HashMap::<i64, PackedOption<Node>>::new();
+    phis.iter().for_each(|phi| of_variable[phi.destination] = values.push(phi.destination.into()).into());
+
+    let mut edges = Vec::new();
+    for phi in phis {
+        let target = of_variable[phi.destination].unwrap();
+        for &operand in phi.operands.values() {
+            let value = resolve(operand);
+            let node = match value {
+                Operand::Variable(variable) => &mut of_variable[variable],
+                Operand::Constant(constant) => of_constant.entry(constant).or_default(),
+            };
+            if node.is_none() {
+                *node = values.push(value).into();
+                edges.push((root, node.unwrap()));
+            }
+            edges.push((node.unwrap(), target));
+        }
+    }
+
+    let graph = Graph::from_edges(values.len(), root, &edges);
+    let redundant = immediate_dominators(&graph).filter(|&(_, dominator)| dominator != root);
+    redundant.filter_map(|(node, dominator)| Some((values[node].variable()?, values[dominator]))).collect()
+}

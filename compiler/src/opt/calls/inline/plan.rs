@@ -1,0 +1,160 @@
+//! Which calls are worth inlining. Callees are decided before their callers, so that each is weighed
+//! at the size that it will have with its own calls inlined.
+
+use std::cmp::Reverse;
+
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
+use hashbrown::HashSet;
+
+use crate::{
+    analysis::Graph,
+    ir::{BlockId, Function, FunctionId, Operand, Operation, Program},
+    opt::tools::Analyses,
+};
+
+/// A callee of this size is hardly larger than the call, and is always inlined.
+const TINY: usize = 8;
+/// The largest callee that is inlined where the call may run often: in a loop, or under recursion.
+const LARGEST_HOT: usize = 150;
+/// The largest callee that is inlined at its only call, after which it goes.
+const LARGEST_CALLED_ONCE: usize = 1000;
+/// The size to which a function may grow by being inlined into itself, and to how many levels.
+const LARGEST_UNROLLED: usize = 128;
+const MOST_LEVELS: u32 = 2;
+/// A program may grow by this much, and by a quarter of its size.
+const ALLOWANCE: usize = 3000;
+
+/// The place of a call.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Site {
+    pub(super) caller: FunctionId,
+    pub(super) block: BlockId,
+    pub(super) position: usize,
+}
+
+struct Call {
+    site: Site,
+    callee: FunctionId,
+    loop_depth: usize,
+}
+
+/// The calls to inline.
+#[derive(Default)]
+pub(super) struct Plan {
+    sites: HashSet<Site>,
+    /// How many levels of each function's calls to itself are inlined.
+    levels: SecondaryMap<FunctionId, u32>,
+    growing: EntitySet<FunctionId>,
+}
+
+impl Plan {
+    pub(super) fn new(program: &Program, analyses: &PrimaryMap<FunctionId, Analyses>) -> Self {
+        let calls = find_calls(program, analyses);
+        let edges: Vec<_> = calls.values().flatten().map(|call| (call.site.caller, call.callee)).collect();
+        let graph = Graph::from_edges(program.functions.len(), program.main(), &edges);
+        let (hot, call_counts) = survey(&graph, &calls);
+
+        let mut plan = Self::default();
+        let mut budget =
+            ALLOWANCE + program.functions.values().map(|function| function.size()).sum::<usize>() / 4;
+        let mut spend = |cost: usize| budget.checked_sub(cost).map(|left| budget = left).is_some();
+        // A function that calls itself never gets a size here, nor has one that is still being decided:
+        // so inlining never goes round a cycle.
+        let mut sizes = SecondaryMap::<FunctionId, Option<usize>>::new();
+        for &caller in graph.reverse_postorder().iter().rev() {
+            let mut size = program.functions[caller].size();
+            for call in &calls[caller] {
+                let Some(added) = sizes[call.callee] else { continue };
+                let is_hot = call.loop_depth > 0 || hot.contains(caller);
+                if added <= TINY
+                    || (call_counts[call.callee] == 1 && added <= LARGEST_CALLED_ONCE)
+                    || (is_hot && added <= LARGEST_HOT && spend(added))
+                {
+                    plan.sites.insert(call.site);
+                    plan.growing.insert(caller);
+                    size += added;
+                }
+            }
+            let own_calls = calls[caller].iter().filter(|call| call.callee == caller).count();
+            if own_calls == 0 {
+                sizes[caller] = Some(size);
+                continue;
+            }
+            if has_own_loop(&program.functions[caller], &analyses[caller]) {
+                continue;
+            }
+            let (mut total, mut added) = (size, size * own_calls);
+            while plan.levels[caller] < MOST_LEVELS && total + added <= LARGEST_UNROLLED && spend(added) {
+                plan.levels[caller] += 1;
+                plan.growing.insert(caller);
+                (total, added) = (total + added, added * own_calls);
+            }
+        }
+        plan
+    }
+
+    /// Whether any call in `function` is inlined.
+    pub(super) fn changes(&self, function: FunctionId) -> bool {
+        self.growing.contains(function)
+    }
+
+    /// Whether the call at `site` is inlined, in a body that lies within `level` copies of itself.
+    pub(super) fn inlines(&self, site: Site, callee: FunctionId, level: u32) -> bool {
+        if callee == site.caller { level < self.levels[callee] } else { self.sites.contains(&site) }
+    }
+}
+
+/// Whether `function` has a loop that steps more than its parameters, and so is no tail call.
+/// Such a loop outweighs a call, and nested copies of it run slower than the one original.
+fn has_own_loop(function: &Function, analyses: &Analyses) -> bool {
+    let Some(loops) = analyses.loops(function) else { return false };
+    let mut parameters = EntitySet::new();
+    parameters.extend(function.signature.parameters.iter().copied());
+    let is_parameter = |operand: &Operand| operand.variable().is_some_and(|read| parameters.contains(read));
+    let mut phis = loops.ids().flat_map(|id| &function.blocks[loops.header(id)].phis);
+    phis.any(|phi| !phi.operands.values().any(is_parameter))
+}
+
+/// The calls of each function, those in the deepest loops first.
+fn find_calls(
+    program: &Program,
+    analyses: &PrimaryMap<FunctionId, Analyses>,
+) -> PrimaryMap<FunctionId, Vec<Call>> {
+    let of_functions = program.functions.iter().map(|(caller, function)| {
+        let mut calls = Vec::new();
+        for (block, contents) in function.laid_out() {
+            for (position, instruction) in contents.instructions.iter().enumerate() {
+                if let Operation::Call { callee, .. } = instruction.operation {
+                    let loop_depth = analyses[caller].loops(function).map_or(0, |loops| loops.depth(block));
+                    calls.push(Call { site: Site { caller, block, position }, callee, loop_depth });
+                }
+            }
+        }
+        calls.sort_by_key(|call| Reverse(call.loop_depth));
+        calls
+    });
+    of_functions.collect()
+}
+
+/// The functions that may run often, and how many calls name each function.
+fn survey(
+    graph: &Graph<FunctionId>,
+    calls: &PrimaryMap<FunctionId, Vec<Call>>,
+) -> (EntitySet<FunctionId>, SecondaryMap<FunctionId, u32>) {
+    let (mut seen, mut counts, mut worklist) = (EntitySet::new(), SecondaryMap::new(), Vec::new());
+    for &caller in graph.reverse_postorder() {
+        seen.insert(caller);
+        for call in &calls[caller] {
+            counts[call.callee] += 1;
+            // In reverse postorder, only recursion calls a function that has been seen.
+            worklist.extend((call.loop_depth > 0 || seen.contains(call.callee)).then_some(call.callee));
+        }
+    }
+    let mut hot = EntitySet::new();
+    while let Some(function) = worklist.pop() {
+        if hot.insert(function) {
+            worklist.extend(graph.successors(function));
+        }
+    }
+    (hot, counts)
+}

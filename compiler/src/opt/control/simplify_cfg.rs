@@ -1,0 +1,94 @@
+//! Clean-up of the flow graph, after Cooper and Torczon's Clean: edges bypass empty blocks, a branch
+//! that can only go one way becomes a jump, and a block that is entered only by a jump joins the
+//! block that jumps.
+
+use cranelift_entity::EntitySet;
+
+use crate::{
+    analysis::Cfg,
+    ir::{BlockId, Function, Operand, Terminator},
+    opt::tools::{Analyses, Changed, Substitution},
+};
+
+/// Bypassing a join repeats the φ operands of its target for each way in, so there must be few.
+const MOST_REPEATED_PHIS: usize = 4;
+
+pub(crate) fn run(function: &mut Function, analyses: &Analyses) -> Changed {
+    let cfg = analyses.cfg(function);
+    let mut redirected = false;
+    // In postorder, a block's successors are as simple as they will get.
+    for &id in cfg.reverse_postorder().iter().rev() {
+        for successor in function.blocks[id].terminator.successors() {
+            redirected |= bypass(function, cfg, id, successor);
+        }
+        redirected |= fold_branch(function, id);
+    }
+    if !redirected {
+        return Changed::Graph.only_if(merge_blocks(function, cfg));
+    }
+    let cfg = function.reachable_graph();
+    merge_blocks(function, &cfg);
+    Changed::Graph
+}
+
+/// Sends the edge from `from` to `empty` on to where that block jumps, if it does nothing else.
+fn bypass(function: &mut Function, cfg: &Cfg, from: BlockId, empty: BlockId) -> bool {
+    let block = &function.blocks[empty];
+    let Terminator::Jump(target) = block.terminator else { return false };
+    if target == empty || !block.instructions.is_empty() || !block.phis.is_empty() {
+        return false;
+    }
+    let phis = &function.blocks[target].phis;
+    let is_costly = phis.len() > MOST_REPEATED_PHIS && cfg.predecessors(empty).len() > 1;
+    // If `from` goes to the target already, the φs could no longer tell its two edges apart.
+    if is_costly
+        || phis.iter().any(|phi| phi.operands.get(&from).is_some_and(|&other| other != phi.operands[&empty]))
+    {
+        return false;
+    }
+    function.blocks[from].retarget(empty, target);
+    function.blocks[target].add_predecessor_like(empty, from);
+    true
+}
+
+fn fold_branch(function: &mut Function, id: BlockId) -> bool {
+    let Terminator::Branch { condition, if_true, if_false } = function.blocks[id].terminator else {
+        return false;
+    };
+    match condition {
+        Operand::Constant(0) => function.keep_only_edge(id, if_false),
+        Operand::Variable(_) if if_true != if_false => return false,
+        _ => function.keep_only_edge(id, if_true),
+    }
+    true
+}
+
+/// Appends to each block that ends in a jump the target of that jump, if nothing else goes there.
+fn merge_blocks(function: &mut Function, cfg: &Cfg) -> bool {
+    let mut merged = EntitySet::new();
+    let mut substitution = Substitution::default();
+    for &id in cfg.reverse_postorder() {
+        let mut last = id;
+        while let Terminator::Jump(next) = function.blocks[id].terminator
+            && cfg.predecessors(next) == [last]
+        {
+            let mut appended = function.take_block(next);
+            for phi in &appended.phis {
+                substitution.replace(phi.destination, phi.operands[&last]);
+            }
+            let block = &mut function.blocks[id];
+            block.instructions.append(&mut appended.instructions);
+            (block.terminator, block.terminator_origin) = (appended.terminator, appended.terminator_origin);
+            merged.insert(next);
+            last = next;
+        }
+        if last != id {
+            for successor in function.blocks[id].terminator.successors() {
+                function.blocks[successor].rename_predecessor(last, id);
+            }
+        }
+    }
+    let changed = function.retain_blocks(|id| !merged.contains(id));
+    substitution.apply(function);
+    changed
+}

@@ -1,0 +1,44 @@
+//! Unrolls by two the small loops whose variables hand their values on, as in `a, b = b, a % b`.
+//!
+//! The old and the new value of such a variable are alive together, so its φ costs a copy every time
+//! round. With two rounds in the loop, the two values take turns in two registers, and need none.
+
+use crate::{
+    ir::{Function, Operand, Phi},
+    opt::tools::{Analyses, Changed, Duplicates, InnerLoop, choose},
+};
+
+/// In a loop larger than this, a copy or two hardly count.
+const LARGEST_LOOP: usize = 16;
+
+pub(crate) fn run(function: &mut Function, analyses: &Analyses) -> Changed {
+    let chosen = choose(function, analyses, |inner| {
+        let phis = &function.blocks[inner.blocks[0]].phis;
+        (inner.size + phis.len() <= LARGEST_LOOP && phis.iter().any(|phi| costs_a_copy(inner, phi)))
+            .then_some(())
+    });
+    let mut duplicates = Duplicates::default();
+    for (id, ()) in chosen {
+        let (cfg, loops) = (analyses.cfg(function), analyses.nesting(function));
+        let copies =
+            duplicates.copy_round(function, cfg, loops.blocks(id), loops.entrances(id, cfg).collect());
+        let header = loops.header(id);
+        loops.latches(id, cfg).for_each(|latch| function.move_edge(latch, header, copies[&header]));
+    }
+    duplicates.finish(function)
+}
+
+/// Whether the next value of `phi` is another φ of the header, or is made while this one is still needed.
+fn costs_a_copy(inner: &InnerLoop, phi: &Phi) -> bool {
+    inner.loops.latches(inner.id, inner.cfg).any(|latch| {
+        let Operand::Variable(next) = phi.operands[&latch] else { return false };
+        let mut later = inner.function.blocks[latch]
+            .instructions
+            .iter()
+            .skip_while(|each| each.destination != Some(next))
+            .skip(1);
+        let mut phis = inner.function.blocks[inner.blocks[0]].phis.iter();
+        (next != phi.destination && phis.any(|other| other.destination == next))
+            || later.any(|instruction| instruction.operation.uses().any(|used| used == phi.destination))
+    })
+}

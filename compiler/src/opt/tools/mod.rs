@@ -1,0 +1,11 @@
+//! What passes share. Nothing here is a pass, or calls one.
+
+mod analyses;
+mod duplicate;
+mod inner_loops;
+mod substitution;
+
+pub(super) use analyses::{Analyses, Changed};
+pub(super) use duplicate::Duplicates;
+pub(super) use inner_loops::{InnerLoop, choose};
+pub(super) use substitution::Substitution;

@@ -1,0 +1,297 @@
+//! Global value numbering down the dominator tree, after Briggs, Cooper and Simpson (1997).
+//!
+//! Each expression is simplified, then looked up among those computed in the blocks above. A load is
+//! an expression of its array, its index and the version of the heap; a store enters the load that
+//! would read it back. A repeated division or load may go though it can trap: the first one did not.
+
+mod algebra;
+mod heap_versions;
+mod orderings;
+
+use std::hash::BuildHasher;
+
+use cranelift_entity::{EntitySet, SecondaryMap};
+use hashbrown::{HashMap, HashTable, hash_map::Entry};
+
+use self::{
+    algebra::{Inner, Simplified, simplify},
+    heap_versions::{HeapVersions, Index, Version},
+    orderings::Orderings,
+};
+use crate::{
+    analysis::{Definition, Definitions, Dominators, Memory, phi_operands, use_counts},
+    ir::{Binary, BlockId, Function, Operand, Operation, Terminator, Variable},
+    opt::tools::{Analyses, Changed, Substitution},
+};
+
+/// Up to this many φs are compared pairwise, which is faster than hashing them.
+const FEW_PHIS: usize = 8;
+
+pub(crate) fn run(function: &mut Function, analyses: &Analyses, memory: Memory) -> Changed {
+    let (cfg, dominators) = (analyses.cfg(function), analyses.dominators(function));
+    let mut numbering = Numbering {
+        definitions: Definitions::new(function),
+        use_counts: use_counts(function),
+        phi_operands: phi_operands(function),
+        heap: memory.is_read().then(|| HeapVersions::new(function, analyses, memory)),
+        table: Table {
+            dominators,
+            block: function.entry(),
+            binaries: HashTable::with_capacity(function.size() - function.layout.len()),
+            values: HashMap::new(),
+        },
+        orderings: Orderings::new(),
+        substitution: Substitution::default(),
+        rewrote: false,
+        function,
+        memory,
+    };
+    for &block in dominators.preorder() {
+        numbering.enter(block, dominators.sole_entrance(cfg, block));
+        numbering.visit_phis(block);
+        for position in 0..numbering.function.blocks[block].instructions.len() {
+            numbering.visit_instruction(block, position);
+        }
+        numbering.visit_branch(block);
+    }
+    Changed::Code.only_if(numbering.substitution.apply(numbering.function) | numbering.rewrote)
+}
+
+struct Numbering<'a> {
+    function: &'a mut Function,
+    memory: Memory<'a>,
+    definitions: Definitions,
+    use_counts: SecondaryMap<Variable, u32>,
+    phi_operands: EntitySet<Variable>,
+    heap: Option<HeapVersions>,
+    table: Table<'a>,
+    orderings: Orderings,
+    substitution: Substitution,
+    rewrote: bool,
+}
+
+impl Numbering<'_> {
+    fn enter(&mut self, block: BlockId, entrance: Option<BlockId>) {
+        let depth = self.table.dominators.depth(block);
+        self.table.block = block;
+        self.heap.iter_mut().for_each(|heap| heap.enter(block, depth));
+        self.orderings.enter(depth);
+        if let Some(from) = entrance
+            && let Some(fact) = self.definitions.fact_on_edge(self.function, from, block)
+            && self.may_compare(block)
+        {
+            self.orderings.assume(fact);
+        }
+    }
+
+    /// Whether a comparison may come in `block` or below it. The arm of a plain `if` is seen to have none.
+    fn may_compare(&self, block: BlockId) -> bool {
+        let contents = &self.function.blocks[block];
+        let mut expressions =
+            contents.instructions.iter().filter_map(|instruction| instruction.operation.binary());
+        matches!(contents.terminator, Terminator::Branch { .. })
+            || !self.table.dominators.children(block).is_empty()
+            || expressions.any(|expression| expression.operator.is_comparison())
+    }
+
+    /// A φ whose operands are all one value is that value, and φs with the same operands are equal.
+    fn visit_phis(&mut self, block: BlockId) {
+        let phis = &mut self.function.blocks[block].phis;
+        for operand in phis.iter_mut().flat_map(|phi| phi.operands.values_mut()) {
+            *operand = self.substitution.resolve(*operand);
+        }
+        let mut earlier = HashMap::new();
+        for phi in phis.iter() {
+            let own = Operand::from(phi.destination);
+            let mut others = phi.operands.values().copied().filter(|&operand| operand != own);
+            let value = match others.next() {
+                Some(first) if others.all(|operand| operand == first) => first,
+                _ if phis.len() <= FEW_PHIS => phis
+                    .iter()
+                    .find(|other| other.operands == phi.operands)
+                    .map_or(own, |first| first.destination.into()),
+                _ => *earlier.entry(&phi.operands).or_insert(own),
+            };
+            if value != own {
+                replace(&mut self.substitution, &mut self.use_counts, phi.destination, value);
+            }
+        }
+    }
+
+    fn visit_instruction(&mut self, block: BlockId, position: usize) {
+        let instruction = &mut self.function.blocks[block].instructions[position];
+        instruction.operation.for_each_operand_mut(|operand| *operand = self.substitution.resolve(*operand));
+        let known = match (instruction.destination, &instruction.operation) {
+            (Some(_), &Operation::Copy { source }) => Some(source),
+            (Some(destination), &Operation::Binary { operator, left, right }) => {
+                self.visit_binary(destination, Binary { operator, left, right }, block, position)
+            }
+            _ => self.visit_heap_operation(block, position),
+        };
+        if let (Some(destination), Some(value)) =
+            (self.function.blocks[block].instructions[position].destination, known)
+        {
+            replace(&mut self.substitution, &mut self.use_counts, destination, value);
+        }
+    }
+
+    fn visit_binary(
+        &mut self,
+        destination: Variable,
+        written: Binary,
+        block: BlockId,
+        position: usize,
+    ) -> Option<Operand> {
+        let inner = |operand: Operand| {
+            let expression = self.definitions.binary(self.function, operand)?;
+            Some(Inner { expression, is_private: self.use_counts[operand.variable()?] == 1 })
+        };
+        let expression = match simplify(written, inner) {
+            Simplified::Value(value) => return Some(value),
+            Simplified::Expression(expression) => expression,
+        };
+        if expression != written {
+            self.function.blocks[block].instructions[position].operation = expression.into();
+            self.rewrote = true;
+        }
+        if let Some(holds) = self.orderings.decide(expression) {
+            return Some(Operand::Constant(holds.into()));
+        }
+        let earlier = self.table.find_or_add_binary(self.function, &self.definitions, destination);
+        earlier.map(Operand::from).filter(|_| !self.steps_counter(destination, expression))
+    }
+
+    /// Whether this is the `i + 1` that a loop's counter becomes. Using an earlier `i + 1` instead
+    /// would keep the old and the new `i` alive together, which costs the copy that it saves.
+    fn steps_counter(&self, destination: Variable, expression: Binary) -> bool {
+        let base = expression.offset().and_then(|(base, _)| base.variable());
+        self.phi_operands.contains(destination)
+            && base.is_some_and(|base| matches!(self.definitions[base], Definition::Phi(..)))
+    }
+
+    fn visit_heap_operation(&mut self, block: BlockId, position: usize) -> Option<Operand> {
+        let heap = self.heap.as_mut()?;
+        let instruction = &self.function.blocks[block].instructions[position];
+        let result = instruction.destination.map(Operand::from);
+        let split = |index: Operand| match index {
+            Operand::Constant(constant) => (Operand::Constant(0), constant),
+            _ => self.definitions.binary(self.function, index).and_then(Binary::offset).unwrap_or((index, 0)),
+        };
+        match instruction.operation {
+            Operation::Load { array, index } => {
+                let (location, index) = (self.memory.elements(array), split(index));
+                let mut older = heap.agreeing_at(location, index).skip(1);
+                older.find_map(|version| self.table.find(Expression::Load(array, index, version))).or_else(
+                    || {
+                        self.table
+                            .find_or_add(Expression::Load(array, index, heap.current(location)), result?)
+                    },
+                )
+            }
+            Operation::Store { array, index, value } => {
+                let (location, index) = (self.memory.elements(array), split(index));
+                heap.store(location, index);
+                self.table.find_or_add(Expression::Load(array, index, heap.current(location)), value)
+            }
+            Operation::Length { array } => self
+                .table
+                .find_or_add(Expression::Length(array, heap.current(self.memory.life(array))), result?),
+            Operation::Allocate { length } => {
+                self.table.find_or_add(
+                    Expression::Length(result?, heap.current(self.memory.life(result?))),
+                    length,
+                );
+                None
+            }
+            ref other => {
+                heap.change(self.memory.changed_by(other));
+                None
+            }
+        }
+    }
+
+    fn visit_branch(&mut self, block: BlockId) {
+        let Terminator::Branch { condition, if_true, if_false } = self.function.blocks[block].terminator
+        else {
+            return;
+        };
+        let mut condition = self.substitution.resolve(condition);
+        if condition.variable().is_some()
+            && let Some(holds) = self.orderings.decide(self.definitions.test(self.function, condition))
+        {
+            (condition, self.rewrote) = (Operand::Constant(holds.into()), true);
+        }
+        self.function.blocks[block].terminator = Terminator::Branch { condition, if_true, if_false };
+    }
+}
+
+fn replace(
+    substitution: &mut Substitution,
+    use_counts: &mut SecondaryMap<Variable, u32>,
+    old: Variable,
+    new: Operand,
+) {
+    substitution.replace(old, new);
+    if let Operand::Variable(new) = new {
+        use_counts[new] += use_counts[old];
+    }
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Expression {
+    Load(Operand, Index, Version),
+    Length(Operand, Version),
+}
+
+/// The expressions that have been computed, and where. The walk never comes back to a subtree that it
+/// has left, so an entry whose block does not dominate the current one can be overwritten.
+struct Table<'a> {
+    dominators: &'a Dominators,
+    block: BlockId,
+    /// Nearly every instruction is entered here, so an entry is only the variable that it assigns.
+    binaries: HashTable<Variable>,
+    values: HashMap<Expression, (Operand, BlockId)>,
+}
+
+impl Table<'_> {
+    fn find(&self, expression: Expression) -> Option<Operand> {
+        let &(value, home) = self.values.get(&expression)?;
+        self.dominators.dominates(home, self.block).then_some(value)
+    }
+
+    /// The variable that has the value of the binary operation of `new` already. If none has, `new` is entered.
+    fn find_or_add_binary(
+        &mut self,
+        function: &Function,
+        definitions: &Definitions,
+        new: Variable,
+    ) -> Option<Variable> {
+        let expression =
+            |&variable: &Variable| definitions.binary(function, variable.into()).map(Binary::canonical);
+        let hasher = self.values.hasher();
+        let hash = |variable: &Variable| hasher.hash_one(expression(variable));
+        let entry = self
+            .binaries
+            .entry(hash(&new), |old| expression(old) == expression(&new), hash)
+            .or_insert(new)
+            .into_mut();
+        if *entry != new && self.dominators.dominates(definitions[*entry].block()?, self.block) {
+            return Some(*entry);
+        }
+        *entry = new;
+        None
+    }
+
+    /// The value that `expression` has already. If it has none, it gets `value`.
+    fn find_or_add(&mut self, expression: Expression, value: Operand) -> Option<Operand> {
+        match self.values.entry(expression) {
+            Entry::Occupied(entry) if self.dominators.dominates(entry.get().1, self.block) => {
+                Some(entry.get().0)
+            }
+            entry => {
+                entry.insert((value, self.block));
+                None
+            }
+        }
+    }
+}
