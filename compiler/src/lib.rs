@@ -4,11 +4,9 @@
 
 #![forbid(unsafe_code)]
 
-mod diagnostic;
-mod span;
-mod symbol;
-
 pub mod pipeline;
+
+mod source;
 
 pub mod syntax;
 
@@ -30,7 +28,4 @@ pub mod codegen;
 
 pub mod bytecode;
 
-pub use diagnostic::{Annotation, Diagnostic, Diagnostics, Severity};
-pub use span::Span;
-pub use symbol::{Symbol, Symbols};
-pub use syntax::{Location, Source};
+pub use source::{Annotation, Diagnostic, Diagnostics, Location, Severity, Source, Span, Symbol, Symbols};

@@ -20,8 +20,9 @@ use crate::{
     Diagnostic, Diagnostics, Severity, Source,
     bytecode::Verified,
     check::{self, Types},
-    codegen, import,
-    ir::{self, Dialect, Listing, Program},
+    codegen,
+    import::{self, Dialect},
+    ir::{Listing, Program},
     lower::{self, Munch},
     opt::{self, Level, Pass},
     ssa::{self, Flavour, Relocated},
@@ -133,7 +134,7 @@ impl Pipeline<'_> {
         match self.language.dialect() {
             None => self.typed().map(|typed| self.lower(&typed)),
             Some(dialect) => {
-                self.timed("parse", |diagnostics| ir::parse(source, dialect, diagnostics)).ok_or(Rejected)
+                self.timed("parse", |diagnostics| import::parse(source, dialect, diagnostics)).ok_or(Rejected)
             }
         }
     }
@@ -304,7 +305,7 @@ impl<'a> Pipeline<'a> {
         if !self.options.verify && !cfg!(debug_assertions) {
             return Ok(());
         }
-        ir::verify(program).map_err(|violation| self.internal_error(after, violation))
+        ssa::verify(program).map_err(|violation| self.internal_error(after, violation))
     }
 
     fn internal_error(&mut self, culprit: &str, fault: impl fmt::Display) -> Rejected {

@@ -3,7 +3,7 @@
 use super::{inference::Inference, unification::Term};
 use crate::{
     Diagnostic, Severity, Span,
-    diagnostic::nearest_name,
+    source::nearest_name,
     syntax::ast::{Callee, ExpressionId, ExpressionKind, Identifier, Infix, LocalId, Type},
 };
 

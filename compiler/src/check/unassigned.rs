@@ -4,7 +4,7 @@ use cranelift_entity::SecondaryMap;
 
 use crate::{
     Diagnostic, Span,
-    diagnostic::nearest_name,
+    source::nearest_name,
     syntax::ast::{BlockId, Function, LocalId, Program, StatementKind, Type},
 };
 

@@ -3,19 +3,21 @@
 //! The parser has checked labels and calls. What is left concerns values: PA must assign before it
 //! uses, SSA must keep the rules of its form, and no value may be both a number and an array.
 
+mod parse;
 mod phis;
 mod single_assignment;
 mod unassigned;
 
 use cranelift_entity::PrimaryMap;
 
+pub use self::parse::{Dialect, parse};
 use self::unassigned::Use;
 use crate::{
     Diagnostic, Diagnostics, Severity, Source,
     analysis::Shapes,
     ir::{
-        Dialect, Function, FunctionId, Instruction, Line, ListedFunction, Listing, Name, Nodes, Operation,
-        Program, Statement, Variable,
+        Function, FunctionId, Instruction, Line, ListedFunction, Listing, Name, Nodes, Operation, Program,
+        Statement, Variable,
     },
     ssa::{self, Flavour, UnassignedUse},
 };

@@ -3,11 +3,11 @@
 use cranelift_entity::SecondaryMap;
 use hashbrown::HashSet;
 
-use super::Subject;
+use super::{Subject, parse::place_of_label};
 use crate::{
     Diagnostic, Diagnostics,
     analysis::redundant_phis,
-    ir::{Function, Label, ListedPhi, Name, Operand, Variable, place_of_label},
+    ir::{Function, Label, ListedPhi, Name, Operand, Variable},
 };
 
 /// How many labels a message lists.

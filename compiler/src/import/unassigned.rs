@@ -4,11 +4,14 @@ use std::collections::VecDeque;
 
 use hashbrown::HashSet;
 
-use super::Subject;
+use super::{
+    Subject,
+    parse::{Dialect, place_of_label, place_of_variable},
+};
 use crate::{
     Diagnostic, Diagnostics, Severity, Span,
-    diagnostic::nearest_name,
-    ir::{Dialect, Label, Line, Statement, Variable, place_of_label, place_of_variable},
+    ir::{Label, Line, Statement, Variable},
+    source::nearest_name,
     ssa::UnassignedUse,
 };
 

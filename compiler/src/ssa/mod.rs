@@ -12,6 +12,7 @@ mod relabel;
 mod relocate;
 mod rename;
 mod structured;
+mod verify;
 
 pub(crate) use construct::repair;
 pub use construct::{Flavour, UnassignedUse, construct, rename_variables};
@@ -19,3 +20,4 @@ pub use place::phi_sites;
 pub use relabel::relabel;
 pub use relocate::{Relocated, relocate};
 pub use structured::structured;
+pub use verify::{Fault, Violation, verify};

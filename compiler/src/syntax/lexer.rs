@@ -4,10 +4,12 @@ use simp_runtime::BinaryOperator::*;
 
 use super::{
     ast::Infix,
-    characters::{continues_name, is_quote, plain_spelling, starts_name, stray_character},
     token::{KEYWORDS, Token, TokenKind},
 };
-use crate::{Diagnostics, Severity, Span};
+use crate::{
+    Diagnostics, Severity, Span,
+    source::characters::{continues_name, is_quote, plain_spelling, starts_name, stray_character},
+};
 
 /// The tokens of `text`, the last of which is [`TokenKind::End`].
 ///

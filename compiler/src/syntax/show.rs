@@ -3,13 +3,12 @@
 use std::fmt::{self, Display, Formatter, Write};
 
 use super::{
-    Source,
     ast::{BlockId, ExpressionId, ExpressionKind, Function, Program, StatementKind},
     lexer::tokenize,
     parser::invalid_token,
     token::TokenKind,
 };
-use crate::{Diagnostics, Severity};
+use crate::{Diagnostics, Severity, Source};
 
 /// A line for each token: its place, its class and its text. Only lexical errors are reported.
 pub fn show_tokens(source: &Source, diagnostics: &mut Diagnostics) -> String {

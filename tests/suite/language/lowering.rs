@@ -1,8 +1,8 @@
 //! Maximal munch: the course's listings, and agreement with the source tree.
 
 use simp_compiler::{
-    Diagnostics, Source, import,
-    ir::{self, Dialect},
+    Diagnostics, Source,
+    import::{self, Dialect},
     lower::{Munch, lower},
     ssa::Flavour,
 };
@@ -50,7 +50,7 @@ fn every_lowering_behaves_like_the_source_and_parses_back() {
             let labels =
                 printed.text().lines().filter_map(|line| line.split_once(':')?.0.parse::<usize>().ok());
             assert!(labels.zip(1..).all(|(label, count)| label == count), "{listing}");
-            let parsed = ir::parse(&printed, Dialect::Pa, &mut diagnostics);
+            let parsed = import::parse(&printed, Dialect::Pa, &mut diagnostics);
             parsed.and_then(|parsed| {
                 import::to_ssa(&parsed, Dialect::Pa, Flavour::default(), &printed, &mut diagnostics)
             });

@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use simp_compiler::{
     Diagnostics, Source,
     analysis::{Cfg, Dominators, Frontiers},
-    ir::{self, BlockId, Dialect, Function, Name, Program},
-    ssa::{Flavour, construct},
+    import::{self, Dialect},
+    ir::{BlockId, Function, Name, Program},
+    ssa::{Flavour, construct, verify},
 };
 use simp_testing::Choices;
 
@@ -27,7 +28,7 @@ fn random_program(seed: u64) -> Program {
         };
     }
     let source = Source::new("random", format!("{text}{lines}: ret\n"));
-    Program::from_listing(ir::parse(&source, Dialect::Pa, &mut Diagnostics::default()).unwrap())
+    Program::from_listing(import::parse(&source, Dialect::Pa, &mut Diagnostics::default()).unwrap())
 }
 
 /// The blocks that a path from `start` can enter, if it never goes on from one that `stops` it.
@@ -124,7 +125,7 @@ fn each_flavour_puts_its_phis_where_it_says_and_unassigned_uses_are_found() {
         ] {
             let mut ssa = program.clone();
             let uses = construct(&mut ssa, flavour);
-            ir::verify(&ssa).unwrap();
+            verify(&ssa).unwrap();
             let built = main_of(&ssa);
             let x = program.symbols.find("x").map(Name::Written);
             let has_phi = |block: BlockId| {

@@ -1,6 +1,9 @@
 //! The verifier notices each way in which a pass could break the IR.
 
-use simp_compiler::ir::{Block, Fault, Function, Operand, Terminator, verify};
+use simp_compiler::{
+    ir::{Block, Function, Operand, Terminator},
+    ssa::{Fault, verify},
+};
 
 use super::optimized;
 

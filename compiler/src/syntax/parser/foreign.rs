@@ -4,11 +4,8 @@
 use super::{Fault, Parser};
 use crate::{
     Diagnostic, Span,
-    diagnostic::nearest_name,
-    syntax::{
-        characters::stray_character,
-        token::{KEYWORDS, TokenKind},
-    },
+    source::{characters::stray_character, nearest_name},
+    syntax::token::{KEYWORDS, TokenKind},
 };
 
 const FUNCTION_FORM: &str = "a function is written `func name(n: int) int { ... }`";

@@ -16,13 +16,12 @@ use cranelift_entity::{PrimaryMap, SecondaryMap, packed_option::PackedOption};
 
 pub(super) use self::foreign::invalid_token;
 use super::{
-    Source,
     ast::{Block, Callee, Function, Identifier, LocalId, Parameter, Program, Type},
     lexer::tokenize,
     nesting::{MAX_NESTING, SHALLOW_NESTING, with_stack},
     token::{Token, TokenKind},
 };
-use crate::{Diagnostic, Diagnostics, Severity, Span, Symbol, Symbols};
+use crate::{Diagnostic, Diagnostics, Severity, Source, Span, Symbol, Symbols};
 
 /// Parses a SIMP program. After an error the tree is fit for [`crate::check::check`] and nothing else.
 pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Program {

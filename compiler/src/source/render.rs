@@ -11,8 +11,7 @@ use codespan_reporting::{
     term::{self, Chars, Config, termcolor::Buffer},
 };
 
-use super::{Annotation, Diagnostic, Severity};
-use crate::Source;
+use super::{Annotation, Diagnostic, Severity, Source};
 
 /// A line of up to this many bytes is shown whole.
 const WHOLE_LINE: usize = 160;

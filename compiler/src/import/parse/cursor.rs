@@ -3,7 +3,7 @@
 use simp_runtime::BinaryOperator;
 
 use super::lexer::{Kind, Token};
-use crate::{Diagnostic, Span, ir::Label, syntax::characters};
+use crate::{Diagnostic, Span, ir::Label, source::characters};
 
 pub(super) type Parsed<T> = Result<T, Diagnostic>;
 

@@ -2,8 +2,10 @@
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 
-use super::{BlockId, Function, FunctionId, Instruction, Operand, Operation, Program, Terminator, Variable};
-use crate::analysis::{Cfg, Dominators};
+use crate::{
+    analysis::{Cfg, Dominators},
+    ir::{BlockId, Function, FunctionId, Instruction, Operand, Operation, Program, Terminator, Variable},
+};
 
 /// A broken rule of the IR, and where it is broken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

@@ -2,8 +2,7 @@
 
 use std::{ops::Range, sync::OnceLock};
 
-use super::encoding;
-use crate::Diagnostic;
+use super::{Diagnostic, encoding};
 
 /// A named text whose lines end in `\n`. Spans count its bytes.
 #[derive(Clone, Debug)]

@@ -1,11 +1,6 @@
 //! Errors and warnings, with the places that explain them.
 
-mod render;
-mod spelling;
-
-pub(crate) use spelling::nearest_name;
-
-use crate::Span;
+use super::Span;
 
 /// Whether a diagnostic rejects the program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

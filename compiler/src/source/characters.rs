@@ -1,6 +1,6 @@
 //! What the lexers of SIMP and of PA agree on: names, and what to say of a character that neither knows.
 
-use crate::{Diagnostic, Span};
+use super::{Diagnostic, Span};
 
 /// Whether a name can start with `character`: a letter of any script, or `_`.
 pub(crate) fn starts_name(character: char) -> bool {

@@ -15,10 +15,9 @@ use std::sync::Arc;
 use cranelift_entity::PrimaryMap;
 use simp_runtime::Style;
 
-pub(crate) use place::{place_of_label, place_of_variable};
+pub(super) use place::{place_of_label, place_of_variable};
 
-use super::Listing;
-use crate::{Diagnostics, Source, Symbols};
+use crate::{Diagnostics, Source, Symbols, ir::Listing};
 
 /// Which of the two languages a text is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +31,7 @@ pub enum Dialect {
 /// The spellings of the result register.
 const RESULT_REGISTER: [&str; 3] = ["rret", "r_ret", "_r_ret"];
 
-/// Parses `source`, and checks its labels and calls. [`crate::import`] checks its variables.
+/// Parses `source`, and checks its labels and calls. [`super::to_ssa`] checks its variables.
 pub fn parse(source: &Source, dialect: Dialect, diagnostics: &mut Diagnostics) -> Option<Listing> {
     let tokens = lexer::tokenize(source.text(), 0..source.text().len());
     let outline = outline::Outline::new(source.text(), &tokens, diagnostics);

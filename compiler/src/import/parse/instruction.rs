@@ -11,8 +11,8 @@ use super::{
 };
 use crate::{
     Diagnostic, Span, Symbols,
-    diagnostic::nearest_name,
     ir::{ListedPhi, Name, Operand, Operation, Statement, Variable, Variables},
+    source::nearest_name,
 };
 
 /// The form of each instruction that has a word, shown when one is written wrongly.

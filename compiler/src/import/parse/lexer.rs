@@ -6,7 +6,7 @@ use simp_runtime::BinaryOperator;
 
 use crate::{
     Span,
-    syntax::characters::{continues_name, starts_name},
+    source::characters::{continues_name, starts_name},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,0 +1,16 @@
+//! What SIMP and PA share: the text and its encodings, places and names in it, and diagnostics.
+
+pub(crate) mod characters;
+mod diagnostic;
+mod encoding;
+mod render;
+mod span;
+mod spelling;
+mod symbol;
+mod text;
+
+pub use diagnostic::{Annotation, Diagnostic, Diagnostics, Severity};
+pub use span::Span;
+pub(crate) use spelling::nearest_name;
+pub use symbol::{Symbol, Symbols};
+pub use text::{Location, Source};
