@@ -1,18 +1,11 @@
-//! Side tables that are allocated once: a value for each key, or a list for each key.
+//! A side table with a list for each key.
 
 use std::{
     marker::PhantomData,
     ops::{Index, IndexMut, Range},
 };
 
-use cranelift_entity::{EntityRef, SecondaryMap};
-
-/// A table with a default value for each of `key_count` keys.
-pub(crate) fn table<K: EntityRef, V: Clone + Default>(key_count: usize) -> SecondaryMap<K, V> {
-    let mut table = SecondaryMap::new();
-    table.resize(key_count);
-    table
-}
+use cranelift_entity::EntityRef;
 
 /// A list of values for each key, built at once with two allocations however many keys there are.
 #[derive(Clone, Debug)]

@@ -11,6 +11,8 @@ mod values;
 mod memory;
 
 pub use graph::*;
-pub(crate) use groups::{Groups, table};
+pub(crate) use groups::Groups;
 pub use memory::*;
 pub use values::*;
+
+pub(crate) use crate::ir::{table, use_counts};

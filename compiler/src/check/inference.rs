@@ -5,14 +5,14 @@ use cranelift_entity::PrimaryMap;
 
 use super::{
     Types,
-    mismatch::Demand,
+    context::{Demand, Inference},
     unification::{Substitution, Term},
 };
 use crate::{
     Diagnostics, Span,
     syntax::ast::{
-        BlockId, Callee, ExpressionId, ExpressionKind, Function, Identifier, Infix, LocalId, Program,
-        Statement, StatementKind, Type,
+        BlockId, Callee, ExpressionId, ExpressionKind, Function, Identifier, Infix, Program, Statement,
+        StatementKind, Type,
     },
 };
 
@@ -37,19 +37,6 @@ pub(super) fn infer(program: &Program, diagnostics: &mut Diagnostics) -> Types {
     }
     types.expressions = inference.terms.values().map(|&term| inference.substitution.solve(term)).collect();
     types
-}
-
-pub(super) struct Inference<'a> {
-    pub(super) program: &'a Program,
-    pub(super) function: &'a Function,
-    pub(super) diagnostics: &'a mut Diagnostics,
-    pub(super) substitution: Substitution,
-    pub(super) terms: PrimaryMap<ExpressionId, Term>,
-    pub(super) locals: PrimaryMap<LocalId, Term>,
-    /// What is returned, if anything, and what says so: the heading, or the main program's first `return`.
-    result: Option<(Option<Term>, Span)>,
-    /// What must be an int or a bool. Unification cannot say "either", so these wait until the end.
-    scalars: Vec<(ExpressionId, &'static str)>,
 }
 
 impl<'a> Inference<'a> {

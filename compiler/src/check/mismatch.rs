@@ -1,34 +1,14 @@
 //! The words for type errors. Each shows both sides of the clash.
 
-use super::{inference::Inference, unification::Term};
+use super::{
+    context::{Demand, Inference},
+    unification::Term,
+};
 use crate::{
     Diagnostic, Severity, Span,
     source::nearest_name,
     syntax::ast::{Callee, ExpressionId, ExpressionKind, Identifier, Infix, LocalId, Type},
 };
-
-/// Why an expression must have a certain type.
-#[derive(Clone, Copy)]
-pub(super) enum Demand {
-    /// It is tested by an `if` or a `while`.
-    Condition,
-    /// It is an operand of this operator.
-    Operand(&'static str),
-    /// It is compared with this expression.
-    Comparison(ExpressionId),
-    /// It is assigned to this variable, by this statement.
-    Assignment(LocalId, Span),
-    /// It is stored in this array.
-    Element(ExpressionId),
-    /// It is passed for the parameter at this place.
-    Argument(Span),
-    /// It is returned, and this place fixes the result.
-    Result(Span),
-    /// It is an index or a length, as described.
-    Count(&'static str),
-    /// Something is done to it that only an array allows.
-    Array(&'static str),
-}
 
 impl Inference<'_> {
     pub(super) fn report_mismatch(&mut self, expression: ExpressionId, expected: Term, demand: Demand) {

@@ -1,6 +1,7 @@
 //! The static rules of SIMP: types, assignment before use, and a result on every path.
 
 mod assignment;
+mod context;
 mod inference;
 mod local_set;
 mod mismatch;

@@ -6,19 +6,20 @@
 mod parse;
 mod phis;
 mod single_assignment;
+mod subject;
 mod unassigned;
 
 use cranelift_entity::PrimaryMap;
 
 pub use self::parse::{Dialect, parse};
-use self::unassigned::Use;
+use self::{
+    subject::{Subject, Subjects},
+    unassigned::Use,
+};
 use crate::{
     Diagnostic, Diagnostics, Severity, Source,
     analysis::Shapes,
-    ir::{
-        Function, FunctionId, Instruction, Line, ListedFunction, Listing, Name, Nodes, Operation, Program,
-        Statement, Variable,
-    },
+    ir::{Function, FunctionId, Instruction, Listing, Name, Nodes, Operation, Program, Statement},
     ssa::{self, Flavour, UnassignedUse},
 };
 
@@ -48,48 +49,6 @@ pub fn to_ssa(
 pub fn warn_of_unassigned_uses(listing: &Listing, source: &Source, diagnostics: &mut Diagnostics) {
     let subjects = Subject::all(listing, Dialect::Pa, source);
     construct(&subjects, listing, Flavour::Minimal, Severity::Warning, diagnostics);
-}
-
-/// A function that is being checked.
-struct Subject<'a> {
-    id: FunctionId,
-    function: &'a ListedFunction,
-    listing: &'a Listing,
-    source: &'a Source,
-    dialect: Dialect,
-    /// For each line, whether it can run.
-    reachable: Vec<bool>,
-}
-
-type Subjects<'a> = PrimaryMap<FunctionId, Subject<'a>>;
-
-impl<'a> Subject<'a> {
-    fn all(listing: &'a Listing, dialect: Dialect, source: &'a Source) -> Subjects<'a> {
-        let functions = listing.functions.iter();
-        functions
-            .map(|(id, function)| Self {
-                id,
-                function,
-                listing,
-                source,
-                dialect,
-                reachable: function.reachable(),
-            })
-            .collect()
-    }
-
-    /// The name of `variable` as it was written.
-    fn name(&self, variable: Variable) -> &'a str {
-        match self.function.variables.name(variable) {
-            Name::Written(symbol) => &self.listing.symbols[symbol],
-            Name::Result | Name::Temporary(_) => "rret",
-        }
-    }
-
-    /// The lines that can run, with their positions.
-    fn reachable_lines(&self) -> impl Iterator<Item = (usize, &'a Line)> {
-        self.function.lines.iter().enumerate().filter(|&(position, _)| self.reachable[position])
-    }
 }
 
 /// Builds SSA form, which finds the unassigned uses on its way.

@@ -3,7 +3,7 @@
 use cranelift_entity::SecondaryMap;
 use hashbrown::HashSet;
 
-use super::{Subject, parse::place_of_label};
+use super::{parse::place_of_label, subject::Subject};
 use crate::{
     Diagnostic, Diagnostics,
     analysis::redundant_phis,

@@ -2,7 +2,7 @@
 
 use cranelift_entity::SecondaryMap;
 
-use super::{Subject, unassigned::Use};
+use super::{subject::Subject, unassigned::Use};
 use crate::{
     Diagnostic, Diagnostics, Span,
     analysis::{Cfg, Dominators},

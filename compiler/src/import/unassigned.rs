@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use hashbrown::HashSet;
 
 use super::{
-    Subject,
     parse::{Dialect, place_of_label, place_of_variable},
+    subject::Subject,
 };
 use crate::{
     Diagnostic, Diagnostics, Severity, Span,

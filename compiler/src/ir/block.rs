@@ -1,13 +1,6 @@
 //! Basic blocks: φs, then instructions, then one terminator.
 
-use cranelift_entity::entity_impl;
-
-use super::{Instruction, Operand, Origin, PhiOperands, Variable};
-
-/// A block of one function.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct BlockId(u32);
-entity_impl!(BlockId, "block");
+use super::{BlockId, Instruction, Operand, Origin, PhiOperands, Variable};
 
 /// `destination <- phi(…)`. The φs of a block are parallel: all read before any writes.
 #[derive(Clone, Debug, PartialEq, Eq)]

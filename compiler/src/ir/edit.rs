@@ -1,20 +1,8 @@
 //! Changes to the graph of a function that keep each φ's operands in step with its block's predecessors.
 
 use super::{Block, BlockId, Function, Instruction, Operand, Phi, Terminator, Variable};
-use crate::analysis::Cfg;
 
 impl Function {
-    /// Takes the blocks that `cfg` does not reach out of the layout. Tells whether there were any.
-    pub(crate) fn remove_unreachable(&mut self, cfg: &Cfg) -> bool {
-        cfg.reverse_postorder().len() < self.layout.len() && self.retain_blocks(|id| cfg.is_reachable(id))
-    }
-
-    /// Takes the unreachable blocks out of the layout, and gives the graph of the rest.
-    pub(crate) fn reachable_graph(&mut self) -> Cfg {
-        let cfg = Cfg::new(self);
-        if self.remove_unreachable(&cfg) { Cfg::new(self) } else { cfg }
-    }
-
     /// Keeps only the blocks that are `kept`, which must not jump to the others. Tells whether any went.
     pub(crate) fn retain_blocks(&mut self, kept: impl Fn(BlockId) -> bool) -> bool {
         let mut layout = std::mem::take(&mut self.layout);

@@ -2,16 +2,13 @@
 
 use std::sync::Arc;
 
-use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use simp_runtime::Style;
 
-use super::{Block, BlockId, InlinedCall, InlinedCallId, Instruction, Name, Variable, Variables};
+use super::{
+    Block, BlockId, FunctionId, InlinedCall, InlinedCallId, Instruction, Name, Variable, Variables, table,
+};
 use crate::{Span, Symbol, Symbols};
-
-/// A function of one program.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct FunctionId(u32);
-entity_impl!(FunctionId, "function");
 
 /// What is known of a function from outside.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,7 +50,7 @@ impl Function {
 
     /// A side table with a default entry for every block.
     pub(crate) fn block_table<V: Clone + Default>(&self) -> SecondaryMap<BlockId, V> {
-        crate::analysis::table(self.blocks.len())
+        table(self.blocks.len())
     }
 
     /// The instructions of the layout, in order.
@@ -75,6 +72,15 @@ impl Function {
             }
         }
     }
+}
+
+/// How many operands of `function` read each variable.
+pub(crate) fn use_counts(function: &Function) -> SecondaryMap<Variable, u32> {
+    let mut counts = function.variables.table();
+    for (_, block) in function.laid_out() {
+        block.for_each_operand(|operand| operand.variable().into_iter().for_each(|used| counts[used] += 1));
+    }
+    counts
 }
 
 /// A whole program, in PA or in SSA form.

@@ -5,9 +5,8 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 
 use super::{
     Block, BlockId, BlockLabels, Function, FunctionId, Label, Line, ListedFunction, ListedPhi, Listing, Name,
-    Operand, Operation, Program, Statement, Terminator, Variable,
+    Operand, Operation, Program, Statement, Terminator, Variable, use_counts,
 };
-use crate::analysis::use_counts;
 
 impl Listing {
     /// Lists `program`, with labels that run from 1 without gaps.

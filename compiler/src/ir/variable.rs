@@ -82,7 +82,7 @@ impl Variables {
 
     /// A side table with a default entry for every variable.
     pub(crate) fn table<V: Clone + Default>(&self) -> SecondaryMap<Variable, V> {
-        crate::analysis::table(self.count())
+        super::table(self.count())
     }
 
     /// How many variables were ever added.

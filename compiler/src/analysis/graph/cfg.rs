@@ -28,6 +28,19 @@ impl Cfg {
     }
 }
 
+impl Function {
+    /// Takes the blocks that `cfg` does not reach out of the layout. Tells whether there were any.
+    pub(crate) fn remove_unreachable(&mut self, cfg: &Cfg) -> bool {
+        cfg.reverse_postorder().len() < self.layout.len() && self.retain_blocks(|id| cfg.is_reachable(id))
+    }
+
+    /// Takes the unreachable blocks out of the layout, and gives the graph of the rest.
+    pub(crate) fn reachable_graph(&mut self) -> Cfg {
+        let cfg = Cfg::new(self);
+        if self.remove_unreachable(&cfg) { Cfg::new(self) } else { cfg }
+    }
+}
+
 /// A directed graph with an entry, searched depth first from there.
 #[derive(Clone, Debug)]
 pub struct Graph<N> {

@@ -1,4 +1,4 @@
-//! Where each variable of SSA form is assigned, and how often it is read.
+//! Where each variable of SSA form is assigned.
 
 use std::ops::Index;
 
@@ -89,15 +89,6 @@ impl Index<Variable> for Definitions {
     fn index(&self, variable: Variable) -> &Definition {
         &self.0[variable]
     }
-}
-
-/// How many operands of `function` read each variable.
-pub(crate) fn use_counts(function: &Function) -> SecondaryMap<Variable, u32> {
-    let mut counts = function.variables.table();
-    for (_, block) in function.laid_out() {
-        block.for_each_operand(|operand| operand.variable().into_iter().for_each(|used| counts[used] += 1));
-    }
-    counts
 }
 
 /// The variables that some φ of `function` reads.

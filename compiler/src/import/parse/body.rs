@@ -3,7 +3,6 @@
 use cranelift_entity::EntitySet;
 
 use super::{
-    Dialect,
     instruction::RowParser,
     outline::{Outline, Row, Section},
 };
@@ -11,6 +10,15 @@ use crate::{
     Diagnostic, Diagnostics, Severity, Span, Symbols,
     ir::{Label, Line, ListedFunction, Operation, Signature, Statement, Variable},
 };
+
+/// Which of the two languages a text is in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    /// Pseudo-assembly: no φs, and a label may repeat on relocated copies.
+    Pa,
+    /// Pseudo-assembly with φs.
+    Ssa,
+}
 
 /// The function that `section` describes. It keeps the promises of a listing only if nothing is reported.
 pub(super) fn parse<'a>(

@@ -4,9 +4,8 @@ use hashbrown::HashMap;
 use simp_runtime::{BinaryOperator, Style};
 
 use super::{
-    RESULT_REGISTER,
     cursor::{Cursor, MINUS, Parsed},
-    lexer::Kind,
+    lexer::{Kind, RESULT_REGISTER},
     outline::Outline,
 };
 use crate::{

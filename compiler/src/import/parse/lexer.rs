@@ -9,6 +9,9 @@ use crate::{
     source::characters::{continues_name, starts_name},
 };
 
+/// The spellings of the result register.
+pub(super) const RESULT_REGISTER: [&str; 3] = ["rret", "r_ret", "_r_ret"];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     Word,

@@ -15,21 +15,10 @@ use std::sync::Arc;
 use cranelift_entity::PrimaryMap;
 use simp_runtime::Style;
 
+pub use body::Dialect;
 pub(super) use place::{place_of_label, place_of_variable};
 
 use crate::{Diagnostics, Source, Symbols, ir::Listing};
-
-/// Which of the two languages a text is in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Dialect {
-    /// Pseudo-assembly: no φs, and a label may repeat on relocated copies.
-    Pa,
-    /// Pseudo-assembly with φs.
-    Ssa,
-}
-
-/// The spellings of the result register.
-const RESULT_REGISTER: [&str; 3] = ["rret", "r_ret", "_r_ret"];
 
 /// Parses `source`, and checks its labels and calls. [`super::to_ssa`] checks its variables.
 pub fn parse(source: &Source, dialect: Dialect, diagnostics: &mut Diagnostics) -> Option<Listing> {

@@ -1,10 +1,7 @@
 //! Finds a word inside an instruction again. A listing keeps one span an instruction, and only an
 //! error needs more.
 
-use super::{
-    RESULT_REGISTER,
-    lexer::{Kind, tokenize},
-};
+use super::lexer::{Kind, RESULT_REGISTER, tokenize};
 use crate::{Source, Span, ir::Label};
 
 /// Where the instruction or φ at `span` reads the variable called `name`; failing that, `span`.
