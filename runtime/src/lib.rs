@@ -13,6 +13,6 @@ mod stop;
 
 pub use arithmetic::BinaryOperator;
 pub use heap::Heap;
-pub use limits::{Limit, Limits, MemoryMeter};
+pub use limits::{Limits, MemoryMeter};
 pub use output::{Style, Value, print_line};
-pub use stop::{Stop, Trap};
+pub use stop::{Limit, Stop, Trap};

@@ -1,6 +1,6 @@
 //! The three limits of a run.
 
-use crate::{Stop, Trap};
+use crate::{Limit, Stop, Trap};
 
 /// How much a run may use. Start from [`Limits::default`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,21 +39,6 @@ impl Limits {
     pub fn with_max_memory(self, bytes: u64) -> Self {
         Self { max_memory: bytes, ..self }
     }
-}
-
-/// The limit that a run hit, with its value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Limit {
-    /// [`Limits::max_steps`].
-    #[error("step limit reached: the run needs more than {0} steps")]
-    Steps(u64),
-    /// [`Limits::max_depth`].
-    #[error("call depth limit reached: more than {0} calls are under way")]
-    Depth(u64),
-    /// [`Limits::max_memory`], or the host's memory if that ran out first.
-    #[error("memory limit reached: arrays and stack need more than {0} bytes")]
-    Memory(u64),
 }
 
 /// Counts the bytes of arrays and stack against [`Limits::max_memory`].

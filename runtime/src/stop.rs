@@ -2,8 +2,6 @@
 
 use std::io;
 
-use crate::Limit;
-
 /// A fault of the running program, with the values involved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -37,6 +35,21 @@ pub enum Trap {
     /// Indexing, measuring or freeing an array that was freed or never assigned.
     #[error("use of a dead array: it was freed, or never assigned")]
     DeadArray,
+}
+
+/// The limit that a run hit, with its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Limit {
+    /// [`Limits::max_steps`](crate::Limits::max_steps).
+    #[error("step limit reached: the run needs more than {0} steps")]
+    Steps(u64),
+    /// [`Limits::max_depth`](crate::Limits::max_depth).
+    #[error("call depth limit reached: more than {0} calls are under way")]
+    Depth(u64),
+    /// [`Limits::max_memory`](crate::Limits::max_memory), or the host's memory if that ran out first.
+    #[error("memory limit reached: arrays and stack need more than {0} bytes")]
+    Memory(u64),
 }
 
 /// Why a run ended before its main program returned.

@@ -9,7 +9,6 @@ mod evaluator;
 mod interpreter;
 mod machine;
 mod outcome;
-mod report;
 
 pub use evaluator::evaluate;
 pub use interpreter::{Counting, interpret};

@@ -1,6 +1,6 @@
 //! How a run ended, in the same terms for every engine.
 
-use simp_compiler::Span;
+use simp_compiler::{Diagnostic, Source, Span};
 use simp_runtime::{Stop, Value};
 
 /// The end of a run. Engines write what the program prints, but leave its result to the caller.
@@ -54,4 +54,22 @@ impl RunError {
             kept.into_iter().map(|(function, span)| CallSite { function: function.map(String::from), span });
         Self { stop, stack: stack.collect(), omitted_calls }
     }
+
+    /// What to show for this error, where `source` is the text of the program that ran.
+    pub fn diagnostic(&self, source: &Source) -> Diagnostic {
+        let diagnostic = Diagnostic::error(self.to_string());
+        let Some(fault) = self.stack.first() else { return diagnostic };
+        let mut calls: Vec<_> = self.stack.iter().map(|call| describe(call, source)).collect();
+        if self.omitted_calls > 0 {
+            let plural = if self.omitted_calls == 1 { "" } else { "s" };
+            calls.insert(calls.len() / 2, format!("... {} more call{plural} ...", self.omitted_calls));
+        }
+        diagnostic.at(fault.span, "").note(format!("call stack, innermost first:\n  {}", calls.join("\n  ")))
+    }
+}
+
+fn describe(call: &CallSite, source: &Source) -> String {
+    let function = call.function.as_ref().map_or("the main program".to_owned(), |name| format!("`{name}`"));
+    let location = source.location(call.span.start);
+    format!("in {function} at {}:{}:{}", source.name(), location.line, location.column)
 }

@@ -6,6 +6,10 @@ use simp_runtime::{BinaryOperator, Style};
 
 use super::{Comparison, Function, Instruction, Module, Operand, Shape, Verified, Width};
 
+/// In the order of [`BinaryOperator`], which files fix.
+const MNEMONICS: [&str; BinaryOperator::ALL.len()] =
+    ["add", "sub", "mul", "div", "rem", "lt", "le", "gt", "ge", "eq", "ne"];
+
 impl Display for Verified {
     fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
         Module::fmt(self, formatter)
@@ -56,7 +60,7 @@ impl Module {
         match instruction {
             Instruction::Move { destination, source } => ("move", format!("{destination}, {source}")),
             Instruction::Binary { destination, operator, left, right } => {
-                (mnemonic(*operator), format!("{destination}, {left}, {right}"))
+                (MNEMONICS[*operator as usize], format!("{destination}, {left}, {right}"))
             }
             Instruction::Select { destination, condition, if_true, if_false } => {
                 ("select", format!("{destination}, {condition}, {if_true}, {if_false}"))
@@ -84,22 +88,6 @@ impl Module {
             }
             Instruction::Return { result } => ("return", list(result)),
         }
-    }
-}
-
-fn mnemonic(operator: BinaryOperator) -> &'static str {
-    match operator {
-        BinaryOperator::Add => "add",
-        BinaryOperator::Subtract => "sub",
-        BinaryOperator::Multiply => "mul",
-        BinaryOperator::Divide => "div",
-        BinaryOperator::Remainder => "rem",
-        BinaryOperator::Less => "lt",
-        BinaryOperator::LessOrEqual => "le",
-        BinaryOperator::Greater => "gt",
-        BinaryOperator::GreaterOrEqual => "ge",
-        BinaryOperator::Equal => "eq",
-        BinaryOperator::NotEqual => "ne",
     }
 }
 

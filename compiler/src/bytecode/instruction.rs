@@ -4,7 +4,10 @@ use cranelift_entity::entity_impl;
 use serde::{Deserialize, Serialize};
 use simp_runtime::{BinaryOperator, Style};
 
-use super::FunctionIndex;
+/// A function of one module.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct FunctionIndex(u32);
+entity_impl!(FunctionIndex, "f");
 
 /// A register of one function. A function has as many as it needs.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -23,6 +26,13 @@ pub enum Operand {
     Register(Register),
     /// A number.
     Constant(i64),
+}
+
+impl Operand {
+    /// The register, unless it is a constant.
+    pub fn register(self) -> Option<Register> {
+        if let Self::Register(register) = self { Some(register) } else { None }
+    }
 }
 
 /// `left operator right`, where the operator compares.
@@ -76,40 +86,32 @@ pub enum Instruction {
     Return { result: Option<Operand> },
 }
 
-/// Calls `$visit` on each register that is read, through a shared or a mutable borrow.
-macro_rules! visit_sources {
-    ($instruction:expr, $visit:ident, $($borrow:tt)+) => {{
-        macro_rules! operands {
-            ($operands:expr) => {
-                for operand in $operands {
-                    if let Operand::Register(register) = operand {
-                        $visit(register);
-                    }
-                }
-            };
-        }
+/// Visits what is read, from left to right, through a shared or a mutable borrow. Arrays are bare
+/// registers, and so have a visitor of their own.
+macro_rules! visit_operands {
+    ($instruction:expr, $on_array:expr, $on_operand:expr, $($borrow:tt)+) => {
         match $instruction {
-            Instruction::Move { source: only, .. } | Instruction::Allocate { length: only, .. } => operands!([only]),
+            Instruction::Move { source: only, .. } | Instruction::Allocate { length: only, .. } => $on_operand(only),
             Instruction::Binary { left, right, .. }
-            | Instruction::Branch { condition: Comparison { left, right, .. }, .. } => operands!([left, right]),
+            | Instruction::Branch { condition: Comparison { left, right, .. }, .. } => [left, right].into_iter().for_each($on_operand),
             Instruction::Select { condition, if_true, if_false, .. } => {
-                operands!([$($borrow)+ condition.left, $($borrow)+ condition.right, if_true, if_false]);
+                [$($borrow)+ condition.left, $($borrow)+ condition.right, if_true, if_false].into_iter().for_each($on_operand);
             }
             Instruction::Jump { .. } => {}
             Instruction::Load { array, index, .. } => {
-                $visit(array);
-                operands!([index]);
+                $on_array(array);
+                $on_operand(index);
             }
             Instruction::Store { array, index, value } => {
-                $visit(array);
-                operands!([index, value]);
+                $on_array(array);
+                [index, value].into_iter().for_each($on_operand);
             }
-            Instruction::Length { array, .. } | Instruction::Free { array } => $visit(array),
-            Instruction::Call { arguments, .. } => operands!(arguments),
-            Instruction::Print { items } => operands!(items.into_iter().map(|(operand, _)| operand)),
-            Instruction::Return { result } => operands!(result.into_iter()),
+            Instruction::Length { array, .. } | Instruction::Free { array } => $on_array(array),
+            Instruction::Call { arguments, .. } => arguments.into_iter().for_each($on_operand),
+            Instruction::Print { items } => items.into_iter().map(|(item, _)| item).for_each($on_operand),
+            Instruction::Return { result } => result.into_iter().for_each($on_operand),
         }
-    }};
+    };
 }
 
 /// The destination, through a shared or a mutable borrow.
@@ -129,10 +131,14 @@ macro_rules! destination {
 }
 
 impl Instruction {
+    /// Visits the registers and constants that are read, from left to right.
+    pub fn for_each_operand(&self, mut visit: impl FnMut(Operand)) {
+        visit_operands!(self, |&array| visit(Operand::Register(array)), |&operand| visit(operand), &);
+    }
+
     /// Visits the registers that are read, from left to right.
     pub fn for_each_source(&self, mut visit: impl FnMut(Register)) {
-        let mut visit = |register: &Register| visit(*register);
-        visit_sources!(self, visit, &);
+        self.for_each_operand(|operand| operand.register().into_iter().for_each(&mut visit));
     }
 
     /// The register that is written.
@@ -143,7 +149,10 @@ impl Instruction {
     /// Replaces every register, read or written.
     pub(crate) fn rename(&mut self, new_name: impl Fn(Register) -> Register) {
         let visit = |register: &mut Register| *register = new_name(*register);
-        visit_sources!(&mut *self, visit, &mut);
+        let visit_operand = |operand: &mut Operand| {
+            *operand = operand.register().map_or(*operand, |register| Operand::Register(new_name(register)));
+        };
+        visit_operands!(&mut *self, visit, visit_operand, &mut);
         destination!(self).map(visit);
     }
 

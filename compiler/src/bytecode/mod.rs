@@ -14,8 +14,8 @@ mod verify;
 
 pub use file::{LoadError, MAGIC, decode, encode, seal};
 pub use flow::{BasicBlock, Flow, Loop};
-pub use instruction::{Address, Comparison, Instruction, Operand, Register};
-pub use module::{Function, FunctionIndex, InlinedCall, Module, Origin};
+pub use instruction::{Address, Comparison, FunctionIndex, Instruction, Operand, Register};
+pub use module::{Function, InlinedCall, Module, Origin};
 pub use verify::{Verified, VerifyError};
 
 pub use crate::analysis::{Shape, Width};

@@ -1,16 +1,11 @@
 //! A program in bytecode, with what a trap needs to show where it happened.
 
-use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
+use cranelift_entity::{EntityRef, PrimaryMap};
 use serde::{Deserialize, Serialize};
 use simp_runtime::Style;
 
-use super::{Address, Instruction, Register, Shape};
+use super::{Address, FunctionIndex, Instruction, Register, Shape};
 use crate::{Source, Span};
-
-/// A function of one module.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct FunctionIndex(u32);
-entity_impl!(FunctionIndex, "f");
 
 /// The source of an instruction.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -2,7 +2,7 @@
 
 use cranelift_entity::EntitySet;
 
-use super::{Address, Instruction, Operand, Register, Verified};
+use super::{Address, Operand, Register, Verified};
 
 impl Verified {
     /// Whether some path through the main program reads `input` before its register is reused.
@@ -26,29 +26,14 @@ impl Verified {
 
     /// Every number that stands in the code, with repeats.
     pub fn constants(&self) -> impl Iterator<Item = i64> {
-        let instructions = self.functions.values().flat_map(|function| function.code.values());
-        instructions.flat_map(operands).filter_map(|operand| match operand {
-            Operand::Constant(constant) => Some(constant),
-            Operand::Register(_) => None,
-        })
-    }
-}
-
-/// The operands that can be constants.
-fn operands(instruction: &Instruction) -> Vec<Operand> {
-    match *instruction {
-        Instruction::Move { source: only, .. }
-        | Instruction::Allocate { length: only, .. }
-        | Instruction::Load { index: only, .. } => vec![only],
-        Instruction::Binary { left, right, .. } => vec![left, right],
-        Instruction::Select { ref condition, if_true, if_false, .. } => {
-            vec![condition.left, condition.right, if_true, if_false]
+        let mut constants = Vec::new();
+        for instruction in self.functions.values().flat_map(|function| function.code.values()) {
+            instruction.for_each_operand(|operand| {
+                if let Operand::Constant(constant) = operand {
+                    constants.push(constant);
+                }
+            });
         }
-        Instruction::Branch { condition, .. } => vec![condition.left, condition.right],
-        Instruction::Store { index, value, .. } => vec![index, value],
-        Instruction::Call { ref arguments, .. } => arguments.to_vec(),
-        Instruction::Print { ref items } => items.iter().map(|&(operand, _)| operand).collect(),
-        Instruction::Return { result } => result.into_iter().collect(),
-        Instruction::Jump { .. } | Instruction::Length { .. } | Instruction::Free { .. } => Vec::new(),
+        constants.into_iter()
     }
 }

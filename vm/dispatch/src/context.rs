@@ -8,12 +8,23 @@ use std::{io::Write, ptr};
 
 use simp_runtime::{BinaryOperator, Limit, Limits, MemoryMeter, Stop, Style, Trap, Value, print_line};
 
-use crate::Image;
 use crate::{
-    handler::{Handler, State},
     heap::{Contents, Header, Heap},
     stack::Stack,
 };
+
+/// What the core must know of a program in threaded code.
+#[derive(Clone, Copy, Debug)]
+pub struct Image {
+    /// The main program's first instruction.
+    pub entry: *const i64,
+    /// The address that the main program returns to: a slot for its result, then `Halt`.
+    pub halt: i64,
+    /// The slots of the main program's frame. The first after the header receives the input.
+    pub main_frame: usize,
+    /// The slots of the largest frame of any other function.
+    pub largest_callee_frame: usize,
+}
 
 /// Why an instruction could not complete, in a form that fits in registers.
 #[derive(Clone, Copy)]
@@ -69,8 +80,6 @@ pub(crate) struct Context<'a> {
     pub(crate) steps_left: u64,
     /// What the main program returned.
     pub(crate) result: i64,
-    /// What the trampoline calls next.
-    pub(crate) resume: Option<(Handler, State)>,
     image: Image,
     limits: Limits,
     memory: MemoryMeter,
@@ -87,7 +96,6 @@ impl<'a> Context<'a> {
             stack: Stack::new(image.main_frame, image.largest_callee_frame),
             steps_left: limits.max_steps.unwrap_or(u64::MAX),
             result: 0,
-            resume: None,
             image,
             limits: *limits,
             memory: MemoryMeter::new(limits),

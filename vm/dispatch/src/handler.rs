@@ -9,6 +9,11 @@ use std::{mem, ptr};
 
 use crate::context::{Context, Fault, FaultKind};
 
+/// Whether handlers jump straight to one another in this build, rather than through the trampoline.
+///
+/// Assertions give away an unoptimized build whose flags the build script could not see.
+pub const TAIL_CALLS: bool = cfg!(all(tail_calls, not(debug_assertions)));
+
 /// Six integers and one float, which is all that fits in the argument registers of x86-64.
 pub(crate) type Handler = unsafe fn(*const i64, *mut i64, i64, i64, i64, i64, ContextPointer) -> Exit;
 
@@ -17,11 +22,18 @@ pub(crate) type Handler = unsafe fn(*const i64, *mut i64, i64, i64, i64, i64, Co
 pub(crate) enum Exit {
     /// The run is over, and the context says how it ended.
     Finished,
-    /// The trampoline is to go on from [`Context::resume`].
+    /// The trampoline is to go on from [`Run::resume`].
     Bounced,
 }
 
-/// The address of the [`Context`], carried as a float because no integer register is left for it.
+/// A run that is under way.
+struct Run<'a> {
+    context: Context<'a>,
+    /// What the trampoline calls next.
+    resume: Option<(Handler, State)>,
+}
+
+/// The address of the [`Run`], carried as a float because no integer register is left for it.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
 pub(crate) struct ContextPointer(f64);
@@ -30,6 +42,12 @@ impl ContextPointer {
     /// The reference must be dropped before the next is made.
     #[inline(always)]
     pub(crate) unsafe fn get<'a>(self) -> &'a mut Context<'a> {
+        // SAFETY: the caller's contract.
+        unsafe { &mut self.run().context }
+    }
+
+    #[inline(always)]
+    unsafe fn run<'a>(self) -> &'a mut Run<'a> {
         // SAFETY: `run` exposed this address, and does not touch the context while a handler runs.
         unsafe { &mut *ptr::with_exposed_provenance_mut(self.0.to_bits() as usize) }
     }
@@ -90,10 +108,10 @@ impl State {
     pub(crate) unsafe fn dispatch_to(&mut self, handler: Handler) -> Exit {
         // SAFETY: the caller's contract, and no other reference to the context is in use.
         unsafe {
-            if crate::TAIL_CALLS {
+            if TAIL_CALLS {
                 return self.call(handler);
             }
-            self.context.get().resume = Some((handler, *self));
+            self.context.run().resume = Some((handler, *self));
         }
         Exit::Bounced
     }
@@ -167,14 +185,16 @@ unsafe fn fail(
 }
 
 /// Runs from `entry` until the main program returns or something faults.
-pub(crate) unsafe fn run(entry: *const i64, frame: *mut i64, context: &mut Context<'_>) {
-    let context = ContextPointer(f64::from_bits(ptr::from_mut(context).expose_provenance() as u64));
+pub(crate) unsafe fn run(entry: *const i64, frame: *mut i64, context: Context<'_>) -> Context<'_> {
+    let mut run = Run { context, resume: None };
+    let context = ContextPointer(f64::from_bits((&raw mut run).expose_provenance() as u64));
     let mut state = State { next: entry, frame, accumulator: 0, pinned: [0; 3], context, checks_passed: 0 };
     // SAFETY: the contract holds at the start, and each handler keeps it.
     unsafe {
         state.dispatch();
-        while let Some((handler, state)) = context.get().resume.take() {
+        while let Some((handler, state)) = context.run().resume.take() {
             state.call(handler);
         }
     }
+    run.context
 }

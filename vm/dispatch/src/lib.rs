@@ -37,7 +37,8 @@ use arrays::*;
 pub use calls::COPIES_IN_A_GROUP;
 use calls::*;
 use context::Context;
-pub use context::{Finished, Site, Stopped};
+pub use context::{Finished, Image, Site, Stopped};
+pub use handler::TAIL_CALLS;
 use handler::{Handler, handler};
 pub use head::{Head, Key};
 pub use heap::{Contents, dead_array};
@@ -49,28 +50,10 @@ use statements::*;
 
 include!(concat!(env!("OUT_DIR"), "/handlers.rs"));
 
-/// Whether handlers jump straight to one another in this build, rather than through the trampoline.
-///
-/// Assertions give away an unoptimized build whose flags the build script could not see.
-pub const TAIL_CALLS: bool = cfg!(all(tail_calls, not(debug_assertions)));
-
 /// The address of the handler of the instruction with this key, if there is one.
 pub fn handler_address(key: Key) -> Option<i64> {
     let position = KEYS.binary_search(&key.0).ok()?;
     Some((HANDLERS[position] as *const ()).expose_provenance() as i64)
-}
-
-/// What the core must know of a program in threaded code.
-#[derive(Clone, Copy, Debug)]
-pub struct Image {
-    /// The main program's first instruction.
-    pub entry: *const i64,
-    /// The address that the main program returns to: a slot for its result, then `Halt`.
-    pub halt: i64,
-    /// The slots of the main program's frame. The first after the header receives the input.
-    pub main_frame: usize,
-    /// The slots of the largest frame of any other function.
-    pub largest_callee_frame: usize,
 }
 
 /// Runs the main program of `image` to its end.
@@ -83,7 +66,7 @@ pub unsafe fn run(image: Image, input: i64, limits: &Limits, output: &mut dyn Wr
     let mut context = Context::new(image, limits, output);
     if let Some(frame) = context.enter_main(input) {
         // SAFETY: the caller's contract, and `frame` is the main program's.
-        unsafe { handler::run(image.entry, frame, &mut context) };
+        context = unsafe { handler::run(image.entry, frame, context) };
     }
     context.finish()
 }

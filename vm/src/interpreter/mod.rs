@@ -8,20 +8,11 @@ mod load;
 
 use std::io::Write;
 
+pub use load::Counting;
 use simp_compiler::bytecode::{Address, FunctionIndex, Module, Origin, Verified};
 use simp_runtime::{Limits, Stop};
 
 use crate::{Outcome, RunError};
-
-/// Whether to count the bytecode instructions that are executed. Counting adds instructions of its
-/// own when the code is loaded, so a run that does not count pays nothing for it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Counting {
-    /// Count only if there is a step limit.
-    Off,
-    /// Count, and report the total in [`Outcome::steps`].
-    On,
-}
 
 /// Runs the main program of `module`. A step is one bytecode instruction.
 pub fn interpret(

@@ -4,24 +4,16 @@ use std::io::Write;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 use hashbrown::HashMap;
-use simp_compiler::bytecode::{Address, BasicBlock, FunctionIndex};
+use simp_compiler::bytecode::{Address, FunctionIndex};
 use simp_dispatch::{COPIES_IN_A_GROUP, Finished, Head, Image, Site};
 use simp_runtime::Limits;
 
 use super::{
     frame::Slot,
-    tree::{CallDetail, Detail, Tree},
+    tree::{CallDetail, Detail, Label, Tree},
 };
 
 const WORD_BYTES: usize = size_of::<i64>();
-
-/// A place that can be jumped to, within one function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Label {
-    Block(BasicBlock),
-    /// The stop that the jump out of this block makes to change the pins.
-    Detour(BasicBlock),
-}
 
 /// A program that the core can run. Only [`Writer::finish`] makes one.
 pub(crate) struct Code {

@@ -2,12 +2,7 @@
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use simp_compiler::bytecode::{BasicBlock, Flow, Function, Register};
-use simp_dispatch::{HEADER_SLOTS, Head, SAVED_PINS};
-
-use super::{
-    pins::PinSet,
-    tree::{Detail, Tree},
-};
+use simp_dispatch::{HEADER_SLOTS, SAVED_PINS};
 
 /// A position in a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,11 +26,6 @@ impl Slot {
     /// Its distance from the start of the frame in bytes, as an operand word.
     pub(super) fn offset(self) -> i64 {
         (self.0 * size_of::<i64>()) as i64
-    }
-
-    /// The slot as an operand.
-    pub(super) fn tree(self) -> Tree {
-        Tree::leaf(Head::Frame, Detail::Place(self, None))
     }
 }
 
@@ -79,11 +69,5 @@ impl Layout {
 
     pub(super) fn end(&self) -> Slot {
         Slot(self.slots())
-    }
-
-    /// The instruction that unpins `old` and pins `new`, unless they are the same.
-    pub(super) fn repin(&self, old: PinSet, new: PinSet) -> Option<Tree> {
-        let offsets = old.into_iter().chain(new).map(|pinned| pinned.map_or(self.sink(), Slot::of).offset());
-        (old != new).then(|| Tree::leaf(Head::Repin, Detail::Words(offsets.collect())))
     }
 }

@@ -12,38 +12,24 @@ mod code;
 mod frame;
 mod fuse;
 mod pins;
+mod plan;
 mod prologue;
 mod translate;
 mod tree;
 
 pub(super) use code::Code;
-use code::{Label, Writer};
+use code::Writer;
 use cranelift_entity::{EntityRef, PrimaryMap};
-use frame::Layout;
 use pins::Pins;
-use simp_compiler::bytecode::{BasicBlock, Flow, Function, FunctionIndex, Verified};
+use plan::Plan;
+use simp_compiler::bytecode::{BasicBlock, FunctionIndex, Verified};
 use simp_dispatch::Head;
+pub use translate::Counting;
 use translate::Translator;
-use tree::{Detail, Tree};
-
-use super::Counting;
-
-/// What is decided about a function before any code is written, since its callers need to know.
-struct Plan<'a> {
-    function: &'a Function,
-    flow: Flow,
-    layout: Layout,
-    pins: Pins,
-}
+use tree::{Detail, Label, Tree};
 
 pub(super) fn load(module: &Verified, counting: Counting) -> Code {
-    let plans = module.functions.values().map(|function| {
-        let flow = Flow::of(function);
-        let layout = Layout::of(function, &flow);
-        let pins = Pins::choose(function, &flow, &layout);
-        Plan { function, flow, layout, pins }
-    });
-    let plans: PrimaryMap<FunctionIndex, Plan<'_>> = plans.collect();
+    let plans: PrimaryMap<FunctionIndex, Plan<'_>> = module.functions.values().map(Plan::of).collect();
     let mut writer = Writer::new();
     for (index, plan) in &plans {
         writer.start_function(index);
@@ -59,8 +45,11 @@ fn load_function(plan: &Plan<'_>, is_main: bool, translator: &mut Translator<'_>
     let Plan { function, flow, layout, pins } = plan;
     // A caller passes arguments straight into the pins, but the main program's is in its frame.
     let arrival = if is_main { Pins::NONE } else { pins.on_entry() };
-    let prologue = prologue::assignments(plan, arrival, is_main)
-        .chain(layout.repin(arrival, pins.of(BasicBlock::new(0))));
+    let prologue = prologue::assignments(plan, arrival, is_main).chain(Tree::repin(
+        layout,
+        arrival,
+        pins.of(BasicBlock::new(0)),
+    ));
     prologue.for_each(|tree| writer.write(&tree));
 
     let mut detours = Vec::new();
@@ -74,7 +63,7 @@ fn load_function(plan: &Plan<'_>, is_main: bool, translator: &mut Translator<'_>
             accumulator::assign(&mut trees, translator.uses());
         }
 
-        let repin = |to: BasicBlock| layout.repin(pins.of(block), pins.of(to));
+        let repin = |to: BasicBlock| Tree::repin(layout, pins.of(block), pins.of(to));
         let last = &function.code[flow.last(block)];
         if let Some((target, exit)) = last.target().map(|target| flow.block_at(target)).zip(trees.last_mut())
         {

@@ -7,7 +7,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use simp_compiler::bytecode::{BasicBlock, Register, Shape};
 use simp_dispatch::{Head, dead_array};
 
-use super::{Plan, pins::PinSet, tree::Tree};
+use super::{pins::PinSet, plan::Plan, tree::Tree};
 
 /// The variables that one sweep follows, a bit each.
 const PER_SWEEP: usize = u64::BITS as usize;

@@ -8,13 +8,21 @@ use simp_dispatch::{COPIES_IN_A_GROUP, Contents, Head, Reciprocal};
 use simp_runtime::{BinaryOperator, Style};
 
 use super::{
-    Plan,
-    code::Label,
     frame::Slot,
     pins::{PINNED, PinSet, Pins, rank},
-    tree::{CallDetail, Detail, Temporary, Tree},
+    plan::Plan,
+    tree::{CallDetail, Detail, Label, Temporary, Tree},
 };
-use crate::Counting;
+
+/// Whether to count the bytecode instructions that are executed. Counting adds instructions of its
+/// own when the code is loaded, so a run that does not count pays nothing for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Counting {
+    /// Count only if there is a step limit.
+    Off,
+    /// Count, and report the total in [`Outcome::steps`](crate::Outcome::steps).
+    On,
+}
 
 /// How many times each temporary of a block is read.
 pub(super) type Uses = PrimaryMap<Temporary, u32>;
@@ -195,8 +203,11 @@ impl<'a> Translator<'a> {
                     copies.push((self.slot_during_call(register), Slot::of(parameter)));
                 }
                 (None, Operand::Constant(constant)) => {
-                    let slot = Slot::of(parameter).beyond(layout.end());
-                    self.trees.push(Tree::new(Head::Assign, [Tree::constant(constant), slot.tree()]));
+                    let slot = Tree::leaf(
+                        Head::Frame,
+                        Detail::Place(Slot::of(parameter).beyond(layout.end()), None),
+                    );
+                    self.trees.push(Tree::new(Head::Assign, [Tree::constant(constant), slot]));
                 }
             }
         }
@@ -271,18 +282,9 @@ fn division_by_constant(operator: BinaryOperator, dividend: Tree, divisor: i64) 
     Tree::new(head, [dividend]).with(detail)
 }
 
+/// The heads of the operators are in the operators' own order.
 fn head_of(operator: BinaryOperator) -> Head {
-    match operator {
-        BinaryOperator::Add => Head::Add,
-        BinaryOperator::Subtract => Head::Subtract,
-        BinaryOperator::Multiply => Head::Multiply,
-        BinaryOperator::Divide => Head::Divide,
-        BinaryOperator::Remainder => Head::Remainder,
-        BinaryOperator::Less => Head::Less,
-        BinaryOperator::LessOrEqual => Head::LessOrEqual,
-        BinaryOperator::Greater => Head::Greater,
-        BinaryOperator::GreaterOrEqual => Head::GreaterOrEqual,
-        BinaryOperator::Equal => Head::Equal,
-        BinaryOperator::NotEqual => Head::NotEqual,
-    }
+    use Head::*;
+    [Add, Subtract, Multiply, Divide, Remainder, Less, LessOrEqual, Greater, GreaterOrEqual, Equal, NotEqual]
+        [operator as usize]
 }

@@ -3,12 +3,11 @@
 use std::rc::Rc;
 
 use cranelift_entity::entity_impl;
-use simp_compiler::bytecode::{Address, FunctionIndex, Register};
+use simp_compiler::bytecode::{Address, BasicBlock, FunctionIndex, Register};
 use simp_dispatch::{Head, Key, handler_address};
 
 use super::{
-    code::Label,
-    frame::Slot,
+    frame::{Layout, Slot},
     pins::{PINNED, PinSet, rank},
 };
 
@@ -16,6 +15,14 @@ use super::{
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Temporary(u32);
 entity_impl!(Temporary, "temporary");
+
+/// A place that can be jumped to, within one function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Label {
+    Block(BasicBlock),
+    /// The stop that the jump out of this block makes to change the pins.
+    Detour(BasicBlock),
+}
 
 /// What a node has beside its head and its children.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,6 +74,13 @@ impl Tree {
     pub(super) fn place(register: Register, pins: PinSet, temporary: Option<Temporary>) -> Self {
         let head = rank(pins, register).map_or(Head::Frame, |rank| PINNED[rank]);
         Self::leaf(head, Detail::Place(Slot::of(register), temporary))
+    }
+
+    /// The instruction that unpins `old` and pins `new`, unless they are the same.
+    pub(super) fn repin(layout: &Layout, old: PinSet, new: PinSet) -> Option<Self> {
+        let offsets =
+            old.into_iter().chain(new).map(|pinned| pinned.map_or(layout.sink(), Slot::of).offset());
+        (old != new).then(|| Self::leaf(Head::Repin, Detail::Words(offsets.collect())))
     }
 
     pub(super) fn jump(target: Label) -> Self {
