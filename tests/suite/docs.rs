@@ -1,22 +1,20 @@
-//! Keeps the outputs that the README and the docs show true.
+//! Keeps the README and the docs true: the outputs that they show, their links and their paths.
 //!
 //! In a `console` block, each `$ simpc …` or `$ cat FILE` line is run from the repository's root, and the
 //! lines after it must be what a terminal would show. A line `…` stands for any
 //! lines, and `…` inside a line for any text. `UPDATE_DOCS=1 cargo test docs` rewrites what differs.
 
-use std::{env, fs, path::Path};
+use std::{
+    env, fs,
+    path::{Path, PathBuf},
+};
 
 use crate::support::{ROOT, simpc};
 
 #[test]
 fn the_docs_show_what_the_commands_print() {
-    let root = Path::new(ROOT);
-    let docs = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let pages = docs
-        .chain([root.join("README.md")])
-        .filter(|path| path.is_file() && path.extension() == Some("md".as_ref()));
     let (mut commands, mut stale) = (0, String::new());
-    for path in pages {
+    for path in pages() {
         let page = fs::read_to_string(&path).unwrap();
         let (mut lines, mut updated, mut in_console) = (page.lines().peekable(), String::new(), false);
         while let Some(line) = lines.next() {
@@ -43,6 +41,62 @@ fn the_docs_show_what_the_commands_print() {
     }
     assert!(commands > 0, "no page has a console block");
     assert!(stale.is_empty(), "{stale}`UPDATE_DOCS=1 cargo test docs` rewrites these outputs");
+}
+
+#[test]
+fn every_link_leads_to_a_file_and_a_heading() {
+    let mut broken = Vec::new();
+    for path in pages() {
+        let prose = prose(&path);
+        let links = prose.split("](").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0));
+        for link in links.filter(|link| !link.contains("://")) {
+            let (file, wanted) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
+            if !target.exists() || !(wanted.is_empty() || anchors(&target).iter().any(|it| it == wanted)) {
+                broken.push(format!("{}: {link}", path.display()));
+            }
+        }
+    }
+    assert!(broken.is_empty(), "these links lead nowhere: {broken:#?}");
+}
+
+/// A word is taken for a path if it starts with one of the repository's folders and a slash.
+#[test]
+fn every_path_that_the_docs_name_exists() {
+    let root = Path::new(ROOT);
+    let is_folder = |name: &str| !["", ".", "..", "target"].contains(&name) && root.join(name).is_dir();
+    let mut missing = Vec::new();
+    for path in pages() {
+        let page = fs::read_to_string(&path).unwrap();
+        let words = page.split(|letter: char| !letter.is_alphanumeric() && !"/._-".contains(letter));
+        for word in words.map(|word| word.trim_end_matches('.')) {
+            if word.split_once('/').is_some_and(|(first, _)| is_folder(first)) && !root.join(word).exists() {
+                missing.push(format!("{}: {word}", path.display()));
+            }
+        }
+    }
+    assert!(missing.is_empty(), "these paths do not exist: {missing:#?}");
+}
+
+/// The README, and each page in `docs/`.
+fn pages() -> impl Iterator<Item = PathBuf> {
+    let root = Path::new(ROOT);
+    let docs = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    docs.chain([root.join("README.md")]).filter(|path| path.extension() == Some("md".as_ref()))
+}
+
+/// A page without its fenced blocks.
+fn prose(path: &Path) -> String {
+    fs::read_to_string(path).unwrap().split("```").step_by(2).collect()
+}
+
+/// The names by which links reach a page's headings, as GitHub makes them.
+fn anchors(path: &Path) -> Vec<String> {
+    let anchor = |heading: &str| {
+        let text = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        text.chars().filter(|&letter| letter.is_alphanumeric() || "-_".contains(letter)).collect()
+    };
+    prose(path).lines().filter(|line| line.starts_with('#')).map(anchor).collect()
 }
 
 /// Runs a pipeline of `simpc`, `cat` and `echo`, without a shell.
