@@ -1,11 +1,20 @@
-//! A side table with a list for each key.
+//! Side tables: a list for each key, and a forest of keys.
 
 use std::{
     marker::PhantomData,
     ops::{Index, IndexMut, Range},
 };
 
-use cranelift_entity::EntityRef;
+use cranelift_entity::{EntityRef, PrimaryMap};
+
+/// The root of `key` in a union-find forest. The path to it is halved on the way.
+pub(crate) fn find_root<K: EntityRef>(parents: &mut PrimaryMap<K, K>, mut key: K) -> K {
+    while parents[key] != key {
+        parents[key] = parents[parents[key]];
+        key = parents[key];
+    }
+    key
+}
 
 /// A list of values for each key, built at once with two allocations however many keys there are.
 #[derive(Clone, Debug)]

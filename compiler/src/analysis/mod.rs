@@ -11,7 +11,7 @@ mod values;
 mod memory;
 
 pub use graph::*;
-pub(crate) use groups::Groups;
+pub(crate) use groups::{Groups, find_root};
 pub use memory::*;
 pub use values::*;
 

@@ -10,7 +10,7 @@ use hashbrown::HashMap;
 
 use super::live_ranges::{LiveRanges, Point};
 use crate::{
-    analysis::table,
+    analysis::{find_root, table},
     bytecode::{Flow, Function, Instruction, Loop, Operand, Register},
 };
 
@@ -29,7 +29,7 @@ pub(super) fn coalesce(
     for (destination, source) in moves_by_depth(function, flow) {
         classes.try_merge(destination, source);
     }
-    function.registers.keys().map(|register| classes.find(register)).collect()
+    function.registers.keys().map(|register| find_root(&mut classes.parents, register)).collect()
 }
 
 fn moves_by_depth(function: &Function, flow: &Flow) -> impl Iterator<Item = (Register, Register)> {
@@ -71,7 +71,7 @@ struct Classes<'a> {
 
 impl Classes<'_> {
     fn try_merge(&mut self, first: Register, second: Register) {
-        let (first, second) = (self.find(first), self.find(second));
+        let (first, second) = (find_root(&mut self.parents, first), find_root(&mut self.parents, second));
         if first == second {
             return;
         }
@@ -96,13 +96,5 @@ impl Classes<'_> {
             self.parents[first.max(second)] = first.min(second);
             self.merged.insert(first.min(second), many);
         }
-    }
-
-    fn find(&mut self, mut register: Register) -> Register {
-        while self.parents[register] != register {
-            self.parents[register] = self.parents[self.parents[register]];
-            register = self.parents[register];
-        }
-        register
     }
 }

@@ -40,118 +40,51 @@ pub(super) enum Scope {
 }
 
 /// Every pass.
+#[rustfmt::skip]
 pub static PASSES: &[Pass] = &[
-    Pass {
-        name: "sccp",
-        level: Level::O1,
-        summary: "replaces variables by the constants they always hold, and removes code that cannot run",
-        scope: Scope::Function(sccp::run),
-    },
-    Pass {
-        name: "copy-prop",
-        level: Level::O1,
-        summary: "reads through copies, and through φs that only ever hold one value",
-        scope: Scope::Function(copy_prop::run),
-    },
-    Pass {
-        name: "dce",
-        level: Level::O1,
-        summary: "removes φs and instructions that nothing visible depends on",
-        scope: Scope::Function(dce::run),
-    },
-    Pass {
-        name: "simplify-cfg",
-        level: Level::O1,
-        summary: "folds decided branches, bypasses empty blocks and merges straight lines",
-        scope: Scope::Function(simplify_cfg::run),
-    },
-    Pass {
-        name: "tail-calls",
-        level: Level::O2,
-        summary: "turns a function's calls to itself in tail position into a loop",
-        scope: Scope::Recursion(tail_calls::run),
-    },
-    Pass {
-        name: "inline",
-        level: Level::O2,
-        summary: "replaces calls by the bodies of their callees, within a size budget, and drops unused functions",
-        scope: Scope::Program(inline::run),
-    },
-    Pass {
-        name: "thread-jumps",
-        level: Level::O2,
-        summary: "sends an edge that decides the next branch straight to the outcome",
-        scope: Scope::Function(thread_jumps::run),
-    },
-    Pass {
-        name: "gvn",
-        level: Level::O2,
-        summary: "simplifies expressions, and reuses values, loads and stored elements that are already at hand",
-        scope: Scope::Memory(gvn::run),
-    },
-    Pass {
-        name: "ranges",
-        level: Level::O2,
-        summary: "folds the comparisons, branches and divisions that the ranges of their operands decide",
-        scope: Scope::Function(ranges::run),
-    },
-    Pass {
-        name: "rotate",
-        level: Level::O2,
-        summary: "moves each loop's test to its bottom, with a copy in front as a guard",
-        scope: Scope::Function(rotate::run),
-    },
-    Pass {
-        name: "reassociate",
-        level: Level::O2,
-        summary: "regroups sums in loops so that their invariant terms can leave together",
-        scope: Scope::Function(reassociate::run),
-    },
-    Pass {
-        name: "licm",
-        level: Level::O2,
-        summary: "moves what is the same every time round out of its loops",
-        scope: Scope::Memory(licm::run),
-    },
-    Pass {
-        name: "version",
-        level: Level::O2,
-        summary: "tests in front of a loop the invariant loads under its branches, so that gvn can reuse them",
-        scope: Scope::Memory(version::run),
-    },
-    Pass {
-        name: "peel",
-        level: Level::O2,
-        summary: "copies a loop's first round, so that gvn can reuse invariant loads and divisions",
-        scope: Scope::Memory(peel::run),
-    },
-    Pass {
-        name: "unroll",
-        level: Level::O2,
-        summary: "puts two rounds in a small loop whose φs would otherwise cost copies",
-        scope: Scope::Function(unroll::run),
-    },
-    Pass {
-        name: "hoist",
-        level: Level::O2,
-        summary: "computes before a branch what both of its sides compute",
-        scope: Scope::Function(hoist::run),
-    },
-    Pass {
-        name: "schedule",
-        level: Level::O2,
-        summary: "puts instructions directly before the readers that the VM fuses them with",
-        scope: Scope::Function(schedule::run),
-    },
-    Pass {
-        name: "layout",
-        level: Level::O2,
-        summary: "orders the blocks so that loops are contiguous and few gotos run",
-        scope: Scope::Function(layout::run),
-    },
+    Pass::new("sccp", Level::O1, Scope::Function(sccp::run),
+        "replaces variables by the constants they always hold, and removes code that cannot run"),
+    Pass::new("copy-prop", Level::O1, Scope::Function(copy_prop::run),
+        "reads through copies, and through φs that only ever hold one value"),
+    Pass::new("dce", Level::O1, Scope::Function(dce::run),
+        "removes φs and instructions that nothing visible depends on"),
+    Pass::new("simplify-cfg", Level::O1, Scope::Function(simplify_cfg::run),
+        "folds decided branches, bypasses empty blocks and merges straight lines"),
+    Pass::new("tail-calls", Level::O2, Scope::Recursion(tail_calls::run),
+        "turns a function's calls to itself in tail position into a loop"),
+    Pass::new("inline", Level::O2, Scope::Program(inline::run),
+        "replaces calls by the bodies of their callees, within a size budget, and drops unused functions"),
+    Pass::new("thread-jumps", Level::O2, Scope::Function(thread_jumps::run),
+        "sends an edge that decides the next branch straight to the outcome"),
+    Pass::new("gvn", Level::O2, Scope::Memory(gvn::run),
+        "simplifies expressions, and reuses values, loads and stored elements that are already at hand"),
+    Pass::new("ranges", Level::O2, Scope::Function(ranges::run),
+        "folds the comparisons, branches and divisions that the ranges of their operands decide"),
+    Pass::new("rotate", Level::O2, Scope::Function(rotate::run),
+        "moves each loop's test to its bottom, with a copy in front as a guard"),
+    Pass::new("reassociate", Level::O2, Scope::Function(reassociate::run),
+        "regroups sums in loops so that their invariant terms can leave together"),
+    Pass::new("licm", Level::O2, Scope::Memory(licm::run),
+        "moves what is the same every time round out of its loops"),
+    Pass::new("version", Level::O2, Scope::Memory(version::run),
+        "tests in front of a loop the invariant loads under its branches, so that gvn can reuse them"),
+    Pass::new("peel", Level::O2, Scope::Memory(peel::run),
+        "copies a loop's first round, so that gvn can reuse invariant loads and divisions"),
+    Pass::new("unroll", Level::O2, Scope::Function(unroll::run),
+        "puts two rounds in a small loop whose φs would otherwise cost copies"),
+    Pass::new("hoist", Level::O2, Scope::Function(hoist::run),
+        "computes before a branch what both of its sides compute"),
+    Pass::new("schedule", Level::O2, Scope::Function(schedule::run),
+        "puts instructions directly before the readers that the VM fuses them with"),
+    Pass::new("layout", Level::O2, Scope::Function(layout::run),
+        "orders the blocks so that loops are contiguous and few gotos run"),
 ];
 
 impl Pass {
+    const fn new(name: &'static str, level: Level, scope: Scope, summary: &'static str) -> Self {
+        Self { name, level, summary, scope }
+    }
+
     /// The pass with this name.
     pub fn named(name: &str) -> Option<&'static Self> {
         PASSES.iter().find(|pass| pass.name == name)

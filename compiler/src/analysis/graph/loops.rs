@@ -7,7 +7,10 @@
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl, packed_option::PackedOption};
 
 use super::{Cfg, Dominators};
-use crate::{analysis::table, ir::BlockId};
+use crate::{
+    analysis::{find_root, table},
+    ir::BlockId,
+};
 
 /// A loop of one function. An inner loop has a lower id than those around it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,16 +64,13 @@ impl Loops {
             let id = outer.push(self.loops.push(Loop { header, parent: None, depth: 1, size: 1 }));
             self.innermost[header] = id.into();
             while let Some(block) = worklist.pop() {
-                let Some(mut inner) = self.innermost[block].expand() else {
+                let Some(inner) = self.innermost[block].expand() else {
                     self.innermost[block] = id.into();
                     self.loops[id].size += 1;
                     worklist.extend(cfg.predecessors(block));
                     continue;
                 };
-                while outer[inner] != inner {
-                    outer[inner] = outer[outer[inner]];
-                    inner = outer[inner];
-                }
+                let inner = find_root(&mut outer, inner);
                 if inner != id {
                     (outer[inner], self.loops[inner].parent) = (id, Some(id));
                     self.loops[id].size += self.loops[inner].size;

@@ -4,7 +4,7 @@ use cranelift_entity::SecondaryMap;
 
 use crate::{
     analysis::Groups,
-    ir::{Function, Instruction, Operand, Operation, Variable},
+    ir::{Function, Operand, Operation, Variable},
 };
 
 pub(super) fn fits_byte(operand: Operand) -> bool {
@@ -18,7 +18,7 @@ pub(super) fn wide_variables(function: &Function) -> SecondaryMap<Variable, bool
         Operation::Binary { operator, .. } => !operator.is_comparison(),
         _ => true,
     };
-    let computed = instructions(function).filter(|instruction| is_wide(&instruction.operation));
+    let computed = function.instructions().filter(|instruction| is_wide(&instruction.operation));
     let mut roots: Vec<_> = computed.filter_map(|instruction| instruction.destination).collect();
     roots.extend(&function.signature.parameters);
     let mut flows = Vec::new();
@@ -33,7 +33,7 @@ pub(super) fn wide_variables(function: &Function) -> SecondaryMap<Variable, bool
 
 /// The variables whose values reach something other than a copy or a φ.
 pub(super) fn read_variables(function: &Function) -> SecondaryMap<Variable, bool> {
-    let operations = instructions(function).map(|instruction| &instruction.operation);
+    let operations = function.instructions().map(|instruction| &instruction.operation);
     let readers = operations.filter(|operation| !matches!(operation, Operation::Copy { .. }));
     let tested = function.laid_out().filter_map(|(_, block)| block.terminator.operand()?.variable());
     let sources =
@@ -45,15 +45,11 @@ pub(super) fn read_variables(function: &Function) -> SecondaryMap<Variable, bool
     )
 }
 
-fn instructions(function: &Function) -> impl Iterator<Item = &Instruction> {
-    function.laid_out().flat_map(|(_, block)| &block.instructions)
-}
-
 /// The destination and the source of each copy and each operand of a φ.
 fn copies(function: &Function) -> impl Iterator<Item = (Variable, Operand)> {
     let phis = function.laid_out().flat_map(|(_, block)| &block.phis);
     let joined = phis.flat_map(|phi| phi.operands.values().map(|&operand| (phi.destination, operand)));
-    joined.chain(instructions(function).filter_map(|instruction| match instruction.operation {
+    joined.chain(function.instructions().filter_map(|instruction| match instruction.operation {
         Operation::Copy { source } => Some((instruction.destination?, source)),
         _ => None,
     }))

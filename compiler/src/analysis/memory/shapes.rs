@@ -64,13 +64,6 @@ impl Shapes {
             .then(|| self.roots[self.numbering.variable(function, variable)])
     }
 
-    /// Whether two variables can hold the same array.
-    pub fn may_alias(&self, function: FunctionId, first: Variable, second: Variable) -> bool {
-        self.class(function, first)
-            .zip(self.class(function, second))
-            .is_none_or(|(first, second)| first == second)
-    }
-
     /// The shape of `variable`.
     pub fn of(&self, function: FunctionId, variable: Variable) -> Shape {
         self.of_class(self.numbering.variable(function, variable))

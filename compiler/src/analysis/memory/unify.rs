@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     Diagnostic, Span,
-    analysis::table,
+    analysis::{find_root, table},
     ir::{FunctionId, Instruction, Operand, Operation, Program, Terminator, Variable},
 };
 
@@ -221,12 +221,8 @@ impl Unifier {
         }
     }
 
-    fn find(&mut self, mut class: AliasClass) -> AliasClass {
-        while self.parents[class] != class {
-            self.parents[class] = self.parents[self.parents[class]];
-            class = self.parents[class];
-        }
-        class
+    fn find(&mut self, class: AliasClass) -> AliasClass {
+        find_root(&mut self.parents, class)
     }
 
     fn finish(mut self) -> Result<Shapes, Diagnostic> {

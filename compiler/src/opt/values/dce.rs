@@ -4,19 +4,16 @@
 //! a variable that something needed reads. The rest goes, cycles of φs included. Branches always stay,
 //! so a loop that never ends still never ends.
 
-use cranelift_entity::{EntitySet, SecondaryMap};
+use cranelift_entity::EntitySet;
 
 use crate::{
-    analysis::Definition,
-    ir::{Function, Operand, Operation, Variable},
+    analysis::{Definition, Definitions},
+    ir::{Function, Operation, Variable},
     opt::tools::{Analyses, Changed},
 };
 
 pub(crate) fn run(function: &mut Function, _: &Analyses) -> Changed {
-    let Marks { needed, unneeded_count, .. } = Marks::of(function);
-    if unneeded_count == 0 {
-        return Changed::Nothing;
-    }
+    let needed = mark(function);
     let mut changed = false;
     for &id in &function.layout {
         let block = &mut function.blocks[id];
@@ -34,78 +31,28 @@ pub(crate) fn run(function: &mut Function, _: &Analyses) -> Changed {
     Changed::Code.only_if(changed)
 }
 
-/// What one backward walk finds. It meets most uses before their assignments, and so reads the code in order.
-struct Marks {
-    /// The variables that something needed reads.
-    needed: EntitySet<Variable>,
-    /// The assignments that the walk has passed without a reader, for when one turns up after all.
-    passed: SecondaryMap<Variable, Option<Definition>>,
-    unneeded_count: usize,
-    /// Assignments that were passed, and are now known to be needed.
-    worklist: Vec<Definition>,
-}
-
-impl Marks {
-    fn of(function: &Function) -> Self {
-        let mut marks = Self {
-            needed: EntitySet::with_capacity(function.variables.count()),
-            passed: function.variables.table(),
-            unneeded_count: 0,
-            worklist: Vec::new(),
-        };
-        for (id, block) in function.laid_out().rev() {
-            block.terminator.operand().into_iter().for_each(|used| marks.read(used));
-            for (position, instruction) in block.instructions.iter().enumerate().rev() {
-                let place = Definition::Instruction(id, position as u32);
-                let is_read = instruction.destination.is_some_and(|result| marks.pass(result, place));
-                if is_read || !instruction.operation.is_pure() {
-                    instruction.operation.for_each_operand(|used| marks.read(used));
-                }
+/// The variables that something needed reads.
+fn mark(function: &Function) -> EntitySet<Variable> {
+    let definitions = Definitions::new(function);
+    let mut worklist = Vec::new();
+    for (_, block) in function.laid_out() {
+        let effects = block.instructions.iter().filter(|instruction| !instruction.operation.is_pure());
+        effects.for_each(|effect| effect.operation.for_each_operand(|used| worklist.push(used)));
+        worklist.extend(block.terminator.operand());
+    }
+    let mut needed = EntitySet::with_capacity(function.variables.count());
+    while let Some(operand) = worklist.pop() {
+        let Some(variable) = operand.variable().filter(|&variable| needed.insert(variable)) else { continue };
+        match definitions[variable] {
+            Definition::Parameter => {}
+            Definition::Phi(block, position) => {
+                worklist.extend(function.blocks[block].phis[position as usize].operands.values());
             }
-            for (position, phi) in (0..).zip(&block.phis) {
-                if marks.pass(phi.destination, Definition::Phi(id, position)) {
-                    phi.operands.values().for_each(|&used| marks.read(used));
-                }
-            }
-            marks.revisit(function);
-        }
-        marks
-    }
-
-    /// Notes the assignment of `variable`, and tells whether it is needed so far.
-    fn pass(&mut self, variable: Variable, place: Definition) -> bool {
-        let is_needed = self.needed.contains(variable);
-        if !is_needed {
-            self.passed[variable] = Some(place);
-            self.unneeded_count += 1;
-        }
-        is_needed
-    }
-
-    #[inline]
-    fn read(&mut self, operand: Operand) {
-        if let Operand::Variable(variable) = operand
-            && self.needed.insert(variable)
-            && let Some(place) = self.passed[variable]
-        {
-            self.unneeded_count -= 1;
-            self.worklist.push(place);
-        }
-    }
-
-    fn revisit(&mut self, function: &Function) {
-        while let Some(place) = self.worklist.pop() {
-            match place {
-                Definition::Parameter => {}
-                Definition::Phi(block, position) => {
-                    let phi = &function.blocks[block].phis[position as usize];
-                    phi.operands.values().for_each(|&used| self.read(used));
-                }
-                Definition::Instruction(block, position) => {
-                    let instruction = &function.blocks[block].instructions[position as usize];
-                    instruction.operation.for_each_operand(|used| self.read(used));
-                }
+            Definition::Instruction(block, position) => {
+                let instruction = &function.blocks[block].instructions[position as usize];
+                instruction.operation.for_each_operand(|used| worklist.push(used));
             }
         }
     }
+    needed
 }
