@@ -31,6 +31,15 @@ type Pool = BinaryHeap<Reverse<(Point, Register)>>;
 
 /// Renames the registers of `function`, and changes nothing else.
 pub fn allocate_registers(function: &mut Function) {
+    let (assigned, shapes) = assign_registers(function);
+    function.code.values_mut().for_each(|instruction| instruction.rename(|register| assigned[register]));
+    function.registers = shapes;
+}
+
+/// The new name of each register of `function`, and the shapes of the new registers.
+pub(crate) fn assign_registers(
+    function: &Function,
+) -> (PrimaryMap<Register, Register>, PrimaryMap<Register, Shape>) {
     let flow = Flow::of(function);
     let ranges = LiveRanges::of(function, &flow);
     let classes = coalesce(function, &flow, &ranges);
@@ -51,12 +60,7 @@ pub fn allocate_registers(function: &mut Function) {
         assigned[class] = reused.map_or_else(|| shapes.push(shape), |Reverse((_, register))| register);
         pool.push(Reverse((interval.end, assigned[class])));
     }
-
-    function
-        .code
-        .values_mut()
-        .for_each(|instruction| instruction.rename(|register| assigned[classes[register]]));
-    function.registers = shapes;
+    (classes.values().map(|&class| assigned[class]).collect(), shapes)
 }
 
 /// The interval of each class that is mentioned, in the order of their starts.

@@ -10,6 +10,7 @@ mod peephole;
 mod select;
 
 pub use allocate::allocate_registers;
+pub(crate) use select::select_function;
 
 use crate::{
     Source,
@@ -34,11 +35,7 @@ pub fn generate(program: &Program, source: &Source) -> Module {
 /// The first half of [`generate`]: bytecode with a register for each variable.
 pub fn select_instructions(program: &Program, source: &Source) -> Module {
     let shapes = Shapes::infer(program).expect("checked code keeps its shapes through every pass");
-    let functions = program.functions.keys().map(|id| {
-        let mut function = select::select(program, id, &shapes);
-        jumps::tidy(&mut function);
-        function
-    });
+    let functions = program.functions.keys().map(|id| select_function(program, id, &shapes).0);
     let inlined_calls = program.inlined_calls.values().map(|inlined| InlinedCall {
         callee: program.symbols[inlined.callee].to_owned(),
         call: select::origin(inlined.call),

@@ -4,15 +4,22 @@
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, packed_option::PackedOption};
 use simp_runtime::BinaryOperator;
 
-use super::diamond::{Counts, Diamond};
+use super::{
+    diamond::{Counts, Diamond},
+    jumps,
+};
 use crate::{
     analysis::Shapes,
     bytecode::{self, Address, Comparison, FunctionIndex, Instruction, Operand, Register},
     ir::{self, Block, BlockId, FunctionId, Operation, Program, Terminator, Variable},
 };
 
-/// Translates one function. Each variable gets its own register, and each block ends in a jump or a return.
-pub(super) fn select(program: &Program, id: FunctionId, shapes: &Shapes) -> bytecode::Function {
+/// Translates one function. Each variable gets its own register, and the table tells which it was.
+pub(crate) fn select_function(
+    program: &Program,
+    id: FunctionId,
+    shapes: &Shapes,
+) -> (bytecode::Function, PrimaryMap<Register, Variable>) {
     let function = &program.functions[id];
     let has_result =
         function.laid_out().any(|(_, block)| matches!(block.terminator, Terminator::Return(Some(_))));
@@ -24,6 +31,7 @@ pub(super) fn select(program: &Program, id: FunctionId, shapes: &Shapes) -> byte
         shapes,
         counts: Counts::of(function),
         registers: function.variables.table(),
+        variables: PrimaryMap::new(),
         output: bytecode::Function {
             name: function.signature.name.map(|name| program.symbols[name].to_owned()),
             parameters: function.signature.parameters.len() as u32,
@@ -45,7 +53,8 @@ pub(super) fn select(program: &Program, id: FunctionId, shapes: &Shapes) -> byte
     for target in selector.output.code.values_mut().filter_map(Instruction::target_mut) {
         *target = starts[BlockId::new(target.index())].unwrap();
     }
-    selector.output
+    jumps::tidy(&mut selector.output);
+    (selector.output, selector.variables)
 }
 
 fn never_returns(function: &ir::Function) -> bool {
@@ -67,6 +76,7 @@ struct Selector<'a> {
     shapes: &'a Shapes,
     counts: Counts,
     registers: SecondaryMap<Variable, PackedOption<Register>>,
+    variables: PrimaryMap<Register, Variable>,
     output: bytecode::Function,
 }
 
@@ -221,6 +231,7 @@ impl Selector<'_> {
         self.registers[variable].expand().unwrap_or_else(|| {
             let register = self.output.registers.push(self.shapes.of(self.id, variable));
             self.registers[variable] = register.into();
+            self.variables.push(variable);
             register
         })
     }

@@ -69,8 +69,13 @@ impl Source {
     /// The line and column of a byte, such as the start of a span. Past the end is at the end.
     pub fn location(&self, offset: u32) -> Location {
         let offset = self.text.floor_char_boundary(offset as usize);
-        let line = self.line_starts().partition_point(|&start| start <= offset);
+        let line = self.line(offset as u32);
         Location { line, column: self.text[self.line_starts()[line - 1]..offset].chars().count() + 1 }
+    }
+
+    /// The line alone, which takes no longer to find if it is a long one.
+    pub fn line(&self, offset: u32) -> usize {
+        self.line_starts().partition_point(|&start| start <= offset as usize)
     }
 
     /// The bytes of a line, counted from 1, without its `\n`.

@@ -4,7 +4,7 @@ use cranelift_entity::{EntityRef, SecondaryMap, packed_option::PackedOption};
 
 use super::{Cfg, immediate_dominators};
 use crate::{
-    analysis::Groups,
+    analysis::{Groups, table},
     ir::{BlockId, Function},
 };
 
@@ -31,7 +31,12 @@ struct Node {
 impl Dominators {
     /// The tree of `function`, whose graph is `cfg`.
     pub fn new(function: &Function, cfg: &Cfg) -> Self {
-        let mut nodes = function.block_table::<Node>();
+        Self::of_graph(cfg, &function.layout)
+    }
+
+    /// The tree of any graph, with siblings in the order of `layout`.
+    pub(crate) fn of_graph(cfg: &Cfg, layout: &[BlockId]) -> Self {
+        let mut nodes = table::<BlockId, Node>(cfg.node_count());
         nodes[cfg.entry()].skip = cfg.entry().into();
         for (block, parent) in immediate_dominators(cfg) {
             let once = nodes[parent].skip.unwrap();
@@ -41,7 +46,7 @@ impl Dominators {
             let depth = nodes[parent].depth + 1;
             nodes[block] = Node { parent: parent.into(), skip: skip.into(), depth, number: 0, size: 0 };
         }
-        let edges = function.layout.iter().filter_map(|&block| Some((nodes[block].parent.expand()?, block)));
+        let edges = layout.iter().filter_map(|&block| Some((nodes[block].parent.expand()?, block)));
         let children = Groups::new(cfg.node_count(), edges);
 
         let order = cfg.reverse_postorder();
