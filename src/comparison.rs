@@ -1,123 +1,103 @@
-//! `simpc compare`: what each optimization level buys, and a check that it changes nothing else.
+//! What each optimization level buys, and a check that it changes nothing else.
 
 use std::{
     hash::{DefaultHasher, Hasher},
     io::{self, Write},
-    mem::ManuallyDrop,
     time::{Duration, Instant},
 };
 
-use clap::ValueEnum;
 use serde_json::{Value as Json, json};
-use simp_compiler::{bytecode::Verified, ir::Listing, opt::Level};
-use simp_runtime::{Limits, Stop};
-use simp_vm::{Counting, Outcome, RunError};
+use simp_compiler::{bytecode::Verified, ir::Listing};
+use simp_vm::Counting;
 
-use crate::cli::{
-    CompileOptions, Failure, InputArgument, LimitOptions, OutputOption, ProgramArgument, Reporter,
-    SourceFile, Table, quantity,
+use crate::{
+    Choice, CompileError, Compiler, Limits, Optimization, Outcome, RunError, Source, Stop, Table,
+    wording::{counted, milliseconds},
 };
 
-const EXAMPLES: &str = "\
-Examples:
-  simpc compare sum.simp 1000
-  simpc compare sum.simp 1000 --passes sccp,dce     adds a row for these passes";
+/// One program, compiled at every level.
+pub struct Levels(Vec<Build>);
 
-#[derive(Debug, clap::Args)]
-#[command(after_help = EXAMPLES, mut_arg("level", |level| level.hide(true)))]
-pub(crate) struct Arguments {
-    #[command(flatten)]
-    program: ProgramArgument,
-    #[command(flatten)]
-    input: InputArgument,
-    /// The form of the table
-    #[arg(long, default_value = "text")]
-    format: Format,
-    #[command(flatten)]
-    output: OutputOption,
-    #[command(flatten)]
-    compile: CompileOptions,
-    #[command(flatten)]
-    limits: LimitOptions,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum Format {
-    /// An aligned table
-    Text,
-    /// One object, with an entry for each row
-    Json,
-}
-
-pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), Failure> {
-    if arguments.compile.level.is_some() {
-        return Err(Failure::usage("`compare` runs every level, so it takes no `-O`"));
-    }
-    let file = arguments.program.read(&arguments.compile, reporter)?;
-    let mut output = arguments.output.open(&[&file])?;
-    let builds = Build::at_every_level(&file, &arguments.compile, reporter)?;
-    let input = arguments.input.value(builds[0].reads_input, reporter);
-    let rows: Vec<_> =
-        builds.into_iter().map(|build| build.measure(input, &arguments.limits.limits())).collect();
-
-    let verdict = Verdict::on(&rows);
-    match arguments.format {
-        Format::Text => output.show(format_args!("{}\n{}\n", table(&rows), verdict.sentence(&rows[0]))),
-        Format::Json => output.show(format_args!("{:#}\n", to_json(&rows, input, &verdict))),
-    }?;
-    match verdict {
-        Verdict::Agree => reporter.conclude(file.source(), &rows[0].outcome, output),
-        Verdict::CutShort(row) => reporter.conclude(file.source(), &row.outcome, output),
-        Verdict::Differ(..) => output.finish_with(Failure::Disagreement),
-    }
-}
-
-/// The program as one set of options compiles it.
-pub(crate) struct Build {
-    /// The option that chose the passes.
-    pub(crate) name: String,
-    /// The labelled instructions of the optimized SSA.
-    pub(crate) ssa_size: usize,
-    /// Its φs.
-    pub(crate) phis: usize,
+/// The program as one choice of passes compiles it.
+struct Build {
+    name: String,
+    ssa_size: usize,
+    phis: usize,
     bytecode: Verified,
     reads_input: bool,
     compile_time: Duration,
 }
 
-/// A build, and how it ran.
-pub(crate) struct Row {
-    pub(crate) build: Build,
-    /// The end of the run whose instructions were counted.
-    pub(crate) outcome: Outcome,
+/// How one program ran on one input at every level.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The value of `input`.
+    pub input: i64,
+    /// `-O0`, `-O1` and `-O2`, and then the compiler's own list of passes if it has one.
+    pub levels: Vec<Measurement>,
+}
+
+/// The sizes and times of one level.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Measurement {
+    /// The option that chooses its passes, such as `-O1`.
+    pub name: String,
+    /// The labelled instructions of the optimized SSA.
+    pub ssa_size: usize,
+    /// Its φs.
+    pub phis: usize,
+    /// The instructions of the bytecode.
+    pub bytecode_size: usize,
+    /// The end of a run whose instructions were counted.
+    pub outcome: Outcome,
+    /// How long compiling took.
+    pub compile_time: Duration,
+    /// How long a run took.
+    pub run_time: Duration,
     printed: Digest,
-    run_time: Duration,
+}
+
+/// Whether the levels did the same.
+#[derive(Clone, Copy, Debug)]
+pub enum Agreement<'a> {
+    /// They did.
+    Agree,
+    /// This one hit a limit. Where that happens may differ between levels, so nothing is known.
+    CutShort(&'a Measurement),
+    /// These two did not, which is a bug in simpc.
+    Differ(&'a Measurement, &'a Measurement),
+}
+
+impl Compiler {
+    /// Compiles `source` at each level, and once more if this compiler has [its own passes](Self::with_passes).
+    pub fn levels(&self, source: &Source) -> Result<Levels, CompileError> {
+        let levels = Optimization::ALL.iter().map(|&(level, name, _)| {
+            let compiler = if level == Optimization::None { self.clone() } else { self.repeating() };
+            (format!("-O{name}"), compiler.with_optimization(level))
+        });
+        let chosen = self.passes.is_some().then(|| ("--passes".to_owned(), self.repeating()));
+        let builds = levels.chain(chosen).map(|(name, compiler)| Build::new(name, &compiler, source));
+        builds.collect::<Result<_, _>>().map(Levels)
+    }
+}
+
+impl Levels {
+    /// Whether the program reads `input`.
+    pub fn reads_input(&self) -> bool {
+        self.0[0].reads_input
+    }
+
+    /// Runs each level with `input`.
+    pub fn compare(&self, input: i64, limits: &Limits) -> Comparison {
+        Comparison { input, levels: self.0.iter().map(|build| build.measure(input, limits)).collect() }
+    }
 }
 
 impl Build {
-    /// A build for each level, and one more if `options` name passes.
-    pub(crate) fn at_every_level(
-        file: &SourceFile,
-        options: &CompileOptions,
-        reporter: &Reporter,
-    ) -> Result<Vec<Self>, Failure> {
-        let levels =
-            [Level::O0, Level::O1, Level::O2].map(|level| (format!("-{level:?}"), options.at_level(level)));
-        let chosen = options.passes.is_some().then(|| ("--passes".to_owned(), options.clone()));
-        let builds = levels.into_iter().chain(chosen).enumerate().map(|(position, (name, options))| {
-            let reporter = if position == 0 { *reporter } else { reporter.without_warnings() };
-            Self::new(name, file, &options, &reporter)
-        });
-        builds.collect()
-    }
-
-    fn new(
-        name: String,
-        file: &SourceFile,
-        options: &CompileOptions,
-        reporter: &Reporter,
-    ) -> Result<Self, Failure> {
-        let build = file.compile("`compare`", options, reporter, |pipeline| {
+    fn new(name: String, compiler: &Compiler, source: &Source) -> Result<Self, CompileError> {
+        compiler.through(source, |pipeline| {
             let ssa = pipeline.ssa()?;
             let reads_input = ssa.reads_input();
             let optimized = pipeline.optimize(ssa)?;
@@ -126,26 +106,23 @@ impl Build {
             let (ssa_size, phis) = (lines().count(), lines().map(|line| line.phis.len()).sum());
             let bytecode = pipeline.generate(optimized)?;
             Ok(Self { name, ssa_size, phis, bytecode, reads_input, compile_time: pipeline.elapsed() })
-        });
-        build.map(ManuallyDrop::into_inner)
-    }
-
-    /// The instructions of the bytecode.
-    pub(crate) fn bytecode_size(&self) -> usize {
-        self.bytecode.instruction_count()
+        })
     }
 
     /// Runs twice, since counting slows a run down.
-    pub(crate) fn measure(self, input: i64, limits: &Limits) -> Row {
+    fn measure(&self, input: i64, limits: &Limits) -> Measurement {
         let mut printed = Digest::default();
         let outcome = simp_vm::interpret(&self.bytecode, input, limits, Counting::On, &mut printed);
         let start = Instant::now();
         simp_vm::interpret(&self.bytecode, input, limits, Counting::Off, &mut io::sink());
-        Row { run_time: start.elapsed(), build: self, outcome, printed }
+        let run_time = start.elapsed();
+        let Self { ssa_size, phis, compile_time, .. } = *self;
+        let (name, bytecode_size) = (self.name.clone(), self.bytecode.instruction_count());
+        Measurement { name, ssa_size, phis, bytecode_size, outcome, compile_time, run_time, printed }
     }
 }
 
-impl Row {
+impl Measurement {
     pub(crate) fn hit_a_limit(&self) -> bool {
         matches!(self.outcome.result, Err(RunError { stop: Stop::Limit(_), .. }))
     }
@@ -157,7 +134,7 @@ impl Row {
     }
 
     fn summary(&self) -> String {
-        let lines = quantity::counted(self.printed.lines, "line");
+        let lines = counted(self.printed.lines, "line");
         match &self.outcome.result {
             Ok(Some(result)) => format!("{lines} printed, then the result {result}"),
             Ok(None) => format!("{lines} printed, and no result"),
@@ -166,79 +143,76 @@ impl Row {
     }
 }
 
-/// Whether the outputs of `rows` agree, in a sentence.
-pub(crate) fn verdict(rows: &[Row]) -> String {
-    Verdict::on(rows).sentence(&rows[0])
-}
-
-enum Verdict<'a> {
-    Agree,
-    /// Where a limit is hit may differ between levels, so this row says nothing about agreement.
-    CutShort(&'a Row),
-    Differ(&'a Row, &'a Row),
-}
-
-impl<'a> Verdict<'a> {
-    fn on(rows: &'a [Row]) -> Self {
-        let (cut_short, complete): (Vec<_>, Vec<_>) = rows.iter().partition(|row| row.hit_a_limit());
-        match complete.iter().find(|row| row.behaviour() != complete[0].behaviour()) {
-            Some(row) => Self::Differ(complete[0], row),
-            None => cut_short.first().map_or(Self::Agree, |row| Self::CutShort(row)),
+impl Comparison {
+    /// Whether the levels printed the same and ended in the same way.
+    pub fn agreement(&self) -> Agreement<'_> {
+        let (cut_short, complete): (Vec<_>, Vec<_>) =
+            self.levels.iter().partition(|level| level.hit_a_limit());
+        match complete.iter().find(|level| level.behaviour() != complete[0].behaviour()) {
+            Some(level) => Agreement::Differ(complete[0], level),
+            None => cut_short.first().map_or(Agreement::Agree, |level| Agreement::CutShort(level)),
         }
     }
 
-    fn sentence(&self, first: &Row) -> String {
-        match self {
-            Self::Agree => format!("The outputs agree: {}.", first.summary()),
-            Self::CutShort(row) => format!("The outputs cannot be compared: {} hit a limit.", row.build.name),
-            Self::Differ(one, other) => {
-                let [one, other] = [one, other].map(|row| format!("{}: {}", row.build.name, row.summary()));
+    /// The agreement in words.
+    pub(crate) fn verdict(&self) -> String {
+        match self.agreement() {
+            Agreement::Agree => format!("The outputs agree: {}.", self.levels[0].summary()),
+            Agreement::CutShort(level) => {
+                format!("The outputs cannot be compared: {} hit a limit.", level.name)
+            }
+            Agreement::Differ(one, other) => {
+                let [one, other] = [one, other].map(|level| format!("{}: {}", level.name, level.summary()));
                 format!("The outputs differ, which is a bug in simpc.\n{one}\n{other}")
             }
         }
     }
-}
 
-fn table(rows: &[Row]) -> Table {
-    let headings =
-        ["level", "SSA size", "φs", "bytecode size", "instructions executed", "compile time", "run time"];
-    let mut table = Table::new(headings).right_aligned_from(1);
-    for Row { build, outcome, run_time, .. } in rows {
-        table.row([
-            build.name.clone(),
-            build.ssa_size.to_string(),
-            build.phis.to_string(),
-            build.bytecode_size().to_string(),
-            outcome.steps.unwrap_or_default().to_string(),
-            quantity::milliseconds(build.compile_time),
-            quantity::milliseconds(*run_time),
-        ]);
+    /// What `simpc compare` prints: a row for each level, and the agreement under them.
+    pub fn table(&self) -> Table {
+        let headings =
+            ["level", "SSA size", "φs", "bytecode size", "instructions executed", "compile time", "run time"];
+        let mut table = Table::new(headings);
+        table.is_numeric = true;
+        for level in &self.levels {
+            table.row([
+                level.name.clone(),
+                level.ssa_size.to_string(),
+                level.phis.to_string(),
+                level.bytecode_size.to_string(),
+                level.outcome.steps.unwrap_or_default().to_string(),
+                milliseconds(level.compile_time),
+                milliseconds(level.run_time),
+            ]);
+        }
+        table.remarks.push(self.verdict());
+        table
     }
-    table
-}
 
-fn to_json(rows: &[Row], input: i64, verdict: &Verdict<'_>) -> Json {
-    let levels = rows.iter().map(|Row { build, outcome, run_time, .. }| {
-        json!({
-            "level": build.name,
-            "ssa_size": build.ssa_size,
-            "phis": build.phis,
-            "bytecode_size": build.bytecode_size(),
-            "instructions_executed": outcome.steps,
-            "compile_seconds": build.compile_time.as_secs_f64(),
-            "run_seconds": run_time.as_secs_f64(),
-        })
-    });
-    let agree = match verdict {
-        Verdict::Agree => Some(true),
-        Verdict::CutShort(_) => None,
-        Verdict::Differ(..) => Some(false),
-    };
-    json!({ "input": input, "levels": levels.collect::<Vec<_>>(), "agree": agree })
+    /// What `simpc compare --format json` prints.
+    pub fn json(&self) -> String {
+        let levels = self.levels.iter().map(|level| {
+            json!({
+                "level": level.name,
+                "ssa_size": level.ssa_size,
+                "phis": level.phis,
+                "bytecode_size": level.bytecode_size,
+                "instructions_executed": level.outcome.steps,
+                "compile_seconds": level.compile_time.as_secs_f64(),
+                "run_seconds": level.run_time.as_secs_f64(),
+            })
+        });
+        let agree = match self.agreement() {
+            Agreement::Agree => Some(true),
+            Agreement::CutShort(_) => None,
+            Agreement::Differ(..) => Some(false),
+        };
+        format!("{:#}\n", json!({ "input": self.input, "levels": levels.collect::<Json>(), "agree": agree }))
+    }
 }
 
 /// Stands in for what a run prints, which may be more than memory holds.
-#[derive(Default)]
+#[derive(Clone, Debug, Default)]
 struct Digest {
     hasher: DefaultHasher,
     lines: usize,

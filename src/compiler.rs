@@ -1,32 +1,33 @@
-//! From a source text to something that runs.
+//! The settings of a compilation, and the one way through the pipeline. Other files add what else a
+//! compiler can make.
+
+use std::{fmt, panic::RefUnwindSafe, sync::Arc};
 
 use simp_compiler::{
     Diagnostics,
-    opt::Level,
-    pipeline::{Options, Pipeline, Rejected},
+    pipeline::{Options, Pipeline, Rejected, Step},
 };
 
-use crate::{CompileError, Diagnostic, Language, Limits, Machine, Program, Source, Stage};
-
-/// How much to optimize. It changes nothing that can be seen of a run, except where a limit is hit.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Optimization {
-    /// No pass, as `-O0`.
-    None,
-    /// Constants, copies, dead code and clean-up of the flow graph, as `-O1`.
-    Basic,
-    /// Every pass, as `-O2`.
-    #[default]
-    Full,
-}
+use crate::{
+    CompileError, Diagnostic, Event, Flavour, Language, Munch, Optimization, Pass, Program, Source, Timings,
+};
 
 /// The settings with which sources are compiled.
 #[derive(Clone, Debug, Default)]
 pub struct Compiler {
-    language: Language,
+    pub(crate) language: Language,
     optimization: Optimization,
+    pub(crate) passes: Option<Vec<Pass>>,
+    munch: Munch,
+    flavour: Flavour,
+    verify: bool,
+    observer: Option<Observer>,
+    /// Whether the observer has been told of the source's warnings already.
+    is_repeat: bool,
 }
+
+#[derive(Clone)]
+struct Observer(Arc<dyn Fn(&Event<'_>) + Send + Sync + RefUnwindSafe>);
 
 impl Compiler {
     /// A compiler of SIMP with every optimization.
@@ -43,46 +44,153 @@ impl Compiler {
     /// This compiler, with this much optimization.
     #[must_use]
     pub fn with_optimization(self, optimization: Optimization) -> Self {
-        Self { optimization, ..self }
+        Self { optimization, passes: None, ..self }
+    }
+
+    /// This compiler, running exactly these passes in this order.
+    #[must_use]
+    pub fn with_passes(self, passes: impl IntoIterator<Item = Pass>) -> Self {
+        Self { passes: Some(passes.into_iter().collect()), ..self }
+    }
+
+    /// This compiler, lowering SIMP by these rules of maximal munch.
+    #[must_use]
+    pub fn with_munch(self, munch: Munch) -> Self {
+        Self { munch, ..self }
+    }
+
+    /// This compiler, placing φs as `flavour` says.
+    #[must_use]
+    pub fn with_flavour(self, flavour: Flavour) -> Self {
+        Self { flavour, ..self }
+    }
+
+    /// This compiler, running the verifier of SSA form after each pass or not.
+    #[must_use]
+    pub fn with_verify(self, verify: bool) -> Self {
+        Self { verify, ..self }
+    }
+
+    /// This compiler, telling `observer` of each pass that changes a program, and of the warnings and
+    /// timings of each compilation.
+    #[must_use]
+    pub fn with_observer(
+        self,
+        observer: impl Fn(&Event<'_>) + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Self {
+        Self { observer: Some(Observer(Arc::new(observer))), ..self }
     }
 
     /// Compiles `source` for the VM.
     pub fn compile(&self, source: &Source) -> Result<Program, CompileError> {
-        let (bytecode, warnings) = self.through(source, |pipeline| pipeline.bytecode())?;
-        Ok(Program::new(bytecode, warnings))
+        let ((bytecode, reads_input), warnings) = self.observed(source, &mut |_| {}, |pipeline| {
+            let ssa = pipeline.ssa()?;
+            let reads_input = ssa.reads_input();
+            let optimized = pipeline.optimize(ssa)?;
+            Ok((pipeline.generate(optimized)?, reads_input))
+        })?;
+        Ok(Program { bytecode, language: Some(self.language), reads_input, warnings })
     }
 
-    /// Compiles `source` as far as `stage`, and loads that into a small-step machine.
-    pub fn machine(
-        &self,
-        source: &Source,
-        stage: Stage,
-        input: i64,
-        limits: &Limits,
-    ) -> Result<Machine, CompileError> {
-        let (listing, _warnings) = self.through(source, |pipeline| pipeline.listing(stage))?;
-        Ok(simp_vm::load_machine(listing, input, limits))
+    /// Finds every error in `source`, and does no more. The result is its warnings.
+    pub fn check(&self, source: &Source) -> Result<Vec<Diagnostic>, CompileError> {
+        Ok(self.observed(source, &mut |_| {}, |pipeline| pipeline.check())?.1)
     }
 
-    /// What `stages` makes of `source`, and the warnings on the way.
-    fn through<T>(
+    /// Whether `source` is a program that reads `input`. The observer is told nothing.
+    pub fn reads_input(&self, source: &Source) -> bool {
+        self.unobserved().through(source, |pipeline| pipeline.ssa()).is_ok_and(|ssa| ssa.reads_input())
+    }
+}
+
+impl Compiler {
+    /// This compiler, for work that the caller did not ask to see.
+    pub(crate) fn unobserved(&self) -> Self {
+        Self { observer: None, ..self.clone() }
+    }
+
+    /// This compiler, for a source whose warnings have been told once.
+    pub(crate) fn repeating(&self) -> Self {
+        Self { is_repeat: true, ..self.clone() }
+    }
+
+    /// What `stages` makes of `source`.
+    pub(crate) fn through<T>(
         &self,
         source: &Source,
         stages: impl FnOnce(&mut Pipeline<'_>) -> Result<T, Rejected>,
+    ) -> Result<T, CompileError> {
+        Ok(self.observed(source, &mut |_| {}, stages)?.0)
+    }
+
+    /// What `stages` makes of `source`, and the warnings on the way. `watch` sees each stage and pass.
+    pub(crate) fn observed<T>(
+        &self,
+        source: &Source,
+        watch: &mut dyn FnMut(&Step<'_>),
+        stages: impl FnOnce(&mut Pipeline<'_>) -> Result<T, Rejected>,
     ) -> Result<(T, Vec<Diagnostic>), CompileError> {
-        Source::check_size(source.name(), source.text().len())
-            .map_err(|too_large| CompileError::new(source, vec![too_large], 0))?;
-        let options = Options::at(match self.optimization {
-            Optimization::None => Level::O0,
-            Optimization::Basic => Level::O1,
-            Optimization::Full => Level::O2,
-        });
-        let mut diagnostics = Diagnostics::default();
-        let result = stages(&mut Pipeline::new(source, self.language, &options, &mut diagnostics));
-        let kept = diagnostics.sorted().into_iter().cloned().collect();
+        Source::check_size(source.name(), source.text().len()).map_err(|error| self.reject(source, error))?;
+        let passes = self.passes.clone().unwrap_or_else(|| self.optimization.passes());
+        let passes = passes.into_iter().map(|pass| pass.0).collect();
+        let options = Options { munch: self.munch, flavour: self.flavour, passes, verify: self.verify };
+
+        let (mut diagnostics, mut timings) = (Diagnostics::default(), Timings::default());
+        let mut record = |step: Step<'_>| {
+            timings.steps.push((step.name, step.time));
+            step.changed.inspect(|&ssa| self.tell(&Event::PassChanged { pass: step.name, ssa }));
+            watch(&step);
+        };
+        let result = stages(
+            &mut Pipeline::new(source, self.language, &options, &mut diagnostics).observed(&mut record),
+        );
+
+        if self.is_repeat && result.is_ok() {
+            diagnostics = Diagnostics::default();
+        }
+        let (kept, omitted): (Vec<_>, _) =
+            (diagnostics.sorted().into_iter().cloned().collect(), diagnostics.omitted());
+        self.tell(&Event::Finished { source, diagnostics: &kept, omitted, timings: &timings });
         match result {
             Ok(stage) => Ok((stage, kept)),
-            Err(Rejected) => Err(CompileError::new(source, kept, diagnostics.omitted())),
+            Err(Rejected) => Err(CompileError::new(source, kept, omitted)),
         }
+    }
+
+    /// Refuses to make `what` unless the compiler is set to one of `languages`.
+    pub(crate) fn require(
+        &self,
+        source: &Source,
+        what: &str,
+        languages: &[Language],
+    ) -> Result<(), CompileError> {
+        if languages.contains(&self.language) {
+            return Ok(());
+        }
+        Err(self.reject(source, Diagnostic::error(format!("a program in {} has no `{what}`", self.language))))
+    }
+
+    /// Rejects `source` for a reason that no stage knows of.
+    pub(crate) fn reject(&self, source: &Source, error: Diagnostic) -> CompileError {
+        let diagnostics = vec![error];
+        self.tell(&Event::Finished {
+            source,
+            diagnostics: &diagnostics,
+            omitted: 0,
+            timings: &Timings::default(),
+        });
+        CompileError::new(source, diagnostics, 0)
+    }
+
+    fn tell(&self, event: &Event<'_>) {
+        if let Some(Observer(observer)) = &self.observer {
+            observer(event);
+        }
+    }
+}
+
+impl fmt::Debug for Observer {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("Observer")
     }
 }

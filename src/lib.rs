@@ -1,7 +1,7 @@
 //! An optimizing compiler and register VM for SIMP, the language of compiler courses.
 //!
-//! This library is the one stable Rust interface of `simpc`. It compiles a text, runs it under
-//! [`Limits`], saves and loads bytecode, and steps the small-step [`Machine`].
+//! This library is the one stable Rust interface of `simpc`. Start from a [`Compiler`]: it has a
+//! method for each thing that the `simpc` command does with a text.
 //!
 //! ```
 //! use simpc::{Compiler, Limits, Source, Value};
@@ -20,23 +20,45 @@
 
 #![forbid(unsafe_code)]
 
-mod library {
-    pub(crate) mod compiler;
-    pub(crate) mod error;
-    pub(crate) mod program;
-}
+mod comparison;
+mod compiler;
+mod equivalence;
+mod error;
+mod event;
+mod explorer;
+mod form;
+mod listing;
+mod passes;
+mod program;
+mod source_tree;
+mod wording;
 
-pub use library::{
-    compiler::{Compiler, Optimization},
-    error::{CompileError, LoadError},
-    program::Program,
-};
+pub use comparison::{Agreement, Comparison, Levels, Measurement};
+pub use compiler::Compiler;
+pub use equivalence::{Difference, Equivalence, Trial};
+pub use error::{CompileError, LoadError};
+pub use event::{Event, Timings};
+pub use explorer::{Explorer, Page};
+pub use form::Form;
+pub use listing::{Listing, Trace, TraceFormat};
+pub use passes::{Optimization, Pass};
+pub use program::Program;
 pub use simp_compiler::{
     Annotation, Diagnostic, Location, Severity, Source, Span,
+    ir::Nodes,
+    lower::Munch,
     pipeline::{Language, Stage},
+    ssa::Flavour,
 };
 pub use simp_runtime::{Limit, Limits, Stop, Trap, Value};
+pub use simp_views::{
+    Cell, Choice, Table,
+    analyses::{Analysis, Format, Report, Request, ShowError},
+    explorer::Exploration,
+};
 pub use simp_vm::{CallSite, Divergence, Machine, Outcome, PhiReading, Rule, RunError, Step, Store, Word};
+pub use source_tree::SourceTree;
+pub use wording::flag_of;
 
 /// The examples of the manual are tests too.
 #[cfg(doctest)]

@@ -5,25 +5,28 @@ use std::{fmt, io::Write};
 use simp_compiler::bytecode::{self, Verified};
 use simp_vm::Counting;
 
-use crate::{Diagnostic, Limits, LoadError, RunError, Source, Value};
+use crate::{Diagnostic, Language, Limits, LoadError, Outcome, RunError, Source, Value};
 
 /// Verified bytecode, with the source that traps point into.
 ///
 /// Runs share nothing, so a program can run many times, and on many threads at once.
 #[derive(Clone)]
 pub struct Program {
-    bytecode: Verified,
-    warnings: Vec<Diagnostic>,
+    pub(crate) bytecode: Verified,
+    /// The language of its source. Bytecode does not record it.
+    pub(crate) language: Option<Language>,
+    pub(crate) reads_input: bool,
+    pub(crate) warnings: Vec<Diagnostic>,
 }
 
 impl Program {
-    pub(crate) fn new(bytecode: Verified, warnings: Vec<Diagnostic>) -> Self {
-        Self { bytecode, warnings }
-    }
+    /// The bytes that every `.simpb` file starts with.
+    pub const MAGIC: &[u8] = &bytecode::MAGIC;
 
     /// Loads what [`Self::to_bytes`] or `simpc build` wrote. Any bytes are safe to load and to run.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, LoadError> {
-        Ok(Self::new(bytecode::decode(bytes).map_err(LoadError::new)?, Vec::new()))
+        let bytecode = bytecode::decode(bytes).map_err(LoadError::new)?;
+        Ok(Self { reads_input: bytecode.reads_input(), bytecode, language: None, warnings: Vec::new() })
     }
 
     /// The content of a `.simpb` file. The same source and settings give the same bytes.
@@ -43,6 +46,21 @@ impl Program {
         output: &mut dyn Write,
     ) -> Result<Option<Value>, RunError> {
         simp_vm::interpret(&self.bytecode, input, limits, Counting::Off, output).result
+    }
+
+    /// As [`Self::run`], and counts the bytecode instructions that are executed, which takes longer.
+    pub fn run_counted(&self, input: i64, limits: &Limits, output: &mut dyn Write) -> Outcome {
+        simp_vm::interpret(&self.bytecode, input, limits, Counting::On, output)
+    }
+
+    /// Whether the program reads `input`.
+    pub fn reads_input(&self) -> bool {
+        self.reads_input
+    }
+
+    /// Its bytecode as text, as `--emit bytecode` prints it.
+    pub fn disassembly(&self) -> impl fmt::Display {
+        &*self.bytecode
     }
 
     /// The text that it was compiled from, for [`Diagnostic::render`] and [`RunError::diagnostic`].

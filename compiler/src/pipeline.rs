@@ -323,6 +323,9 @@ impl Options {
 }
 
 impl Language {
+    /// Every language.
+    pub const ALL: &[Self] = &[Self::Simp, Self::Pa, Self::Ssa];
+
     fn dialect(self) -> Option<Dialect> {
         match self {
             Self::Simp => None,

@@ -4,8 +4,6 @@ use std::{collections::BTreeSet, ops::RangeInclusive};
 
 use simp_compiler::bytecode::Verified;
 
-use crate::cli::quantity;
-
 /// Every input up to this size is tried, with both signs.
 const SMALL: i64 = 32;
 
@@ -41,15 +39,4 @@ fn smallest<'a>(constants: impl Iterator<Item = &'a i64>) -> Vec<i64> {
 /// Orders numbers as 0, 1, -1, 2, -2, …
 fn simplicity(number: i64) -> impl Ord {
     (number.unsigned_abs(), number < 0)
-}
-
-/// An item of `--inputs`: `7`, or `-5..20` with both ends included.
-pub(super) fn range(text: &str) -> Result<RangeInclusive<i64>, String> {
-    let (first, last) = text.split_once("..").unwrap_or((text, text));
-    let range = quantity::input(first.trim())?..=quantity::input(last.trim_start_matches('=').trim())?;
-    if range.is_empty() {
-        Err("a range goes from its least input to its greatest".to_owned())
-    } else {
-        Ok(range)
-    }
 }

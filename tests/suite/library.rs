@@ -3,8 +3,8 @@
 use std::{io, thread};
 
 use simpc::{
-    CompileError, Compiler, Language, Limit, Limits, LoadError, Machine, Optimization, Program, Rule,
-    RunError, Severity, Source, Stage, Stop, Trap, Value, Word,
+    Analysis, Choice, CompileError, Compiler, Exploration, Form, Language, Limit, Limits, LoadError, Machine,
+    Optimization, Program, Request, Rule, RunError, Severity, Source, Stage, Stop, Table, Trap, Value, Word,
 };
 
 use crate::support::{SUM, Scratch};
@@ -89,4 +89,29 @@ fn a_machine_runs_each_stage_and_shows_its_state() {
     let mut machine = load(Stage::Ssa);
     assert_eq!(machine.step().unwrap().rule, Rule::TempVar);
     assert_eq!((machine.label(), machine.variable("x0")), (2, Some(Word::Number(4))));
+}
+
+#[test]
+fn the_library_gives_what_the_commands_print() {
+    let (scratch, source) = (Scratch::with(&[("a.simp", SUM)]), Source::new("a.simp", SUM));
+    let printed = |command: &str| scratch.simpc(&format!("{command} a.simp")).exits(0).stdout;
+    let compiler = Compiler::new();
+    for &(form, name, _) in Form::ALL {
+        assert_eq!(compiler.emit(&source, form).unwrap().to_string(), printed(&format!("--emit {name}")));
+    }
+    for &(analysis, name, _) in Analysis::ALL {
+        let Ok(tables) = compiler.analyse(&source, &Request::new(analysis)).unwrap().tables() else {
+            panic!("`{name}` has no table");
+        };
+        let tables: Vec<_> = tables.iter().map(Table::to_string).collect();
+        assert_eq!(tables.join("\n"), printed(&format!("--emit {name}")));
+    }
+    assert_eq!(compiler.explore(&source).unwrap().page(&Exploration::default()).html, printed("explore"));
+}
+
+#[test]
+fn a_form_that_a_language_lacks_is_an_error() {
+    let compiler = Compiler::new().with_language(Language::Pa);
+    let error = compiler.emit(&Source::new("a.pa", "1: ret"), Form::Ast).err().unwrap();
+    assert_eq!(error.diagnostics()[0].message, "a program in PA has no `ast`");
 }

@@ -8,7 +8,7 @@ use simp_vm::{Machine, Rule, Step, Word};
 use unicode_width::UnicodeWidthStr;
 
 /// The widths of the columns of a trace. They come from the program, so that steps can be streamed.
-pub(crate) struct Layout {
+pub struct Layout {
     label: usize,
     instruction: usize,
     /// The width of the function and the depth, if the program has functions.
@@ -21,7 +21,8 @@ impl Layout {
     /// What stands before an instruction whose φs are done, as in the course's rule `pPhi1`.
     const NO_PHIS: &str = "[] ";
 
-    pub(crate) fn new(listing: &Listing) -> Self {
+    /// The layout for the steps of `listing`.
+    pub fn new(listing: &Listing) -> Self {
         let mut layout = Self { label: 0, instruction: 0, call: None };
         for (id, function) in &listing.functions {
             let printer = Printer::new(listing, id);
@@ -45,7 +46,7 @@ impl Layout {
     }
 
     /// The state that `step` started from, its rule, and what changed. `machine` has just taken it.
-    pub(crate) fn line(&self, step: &Step, machine: &Machine, with_environment: bool) -> String {
+    pub fn line(&self, step: &Step, machine: &Machine, with_environment: bool) -> String {
         let mut line = String::new();
         if let Some(width) = self.call {
             let call =
@@ -88,7 +89,7 @@ fn padded(text: &str, width: usize) -> String {
 }
 
 /// `label`, `from`, `rule` and `writes`, and then whatever else applies to `step`.
-pub(crate) fn json(step: &Step, machine: &Machine, with_environment: bool) -> Json {
+pub fn json(step: &Step, machine: &Machine, with_environment: bool) -> Json {
     let writes: Json = step.writes.iter().map(|(name, value)| (name.as_str(), word(*value))).collect();
     let mut object =
         json!({ "label": step.label, "from": step.from, "rule": step.rule.to_string(), "writes": writes });

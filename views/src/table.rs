@@ -1,14 +1,40 @@
-//! Tables of text in aligned columns.
+//! A table as data, and as text in aligned columns.
 
-use std::fmt;
+use std::{borrow::Cow, fmt};
 
+use serde_json::Value as Json;
 use unicode_width::UnicodeWidthStr;
 
-/// A heading and rows. [`fmt::Display`] lines up the columns, two spaces apart.
-#[derive(Clone, Debug)]
-pub(crate) struct Table {
-    rows: Vec<Vec<String>>,
-    first_right_aligned: usize,
+/// Rows of cells under headings. It is displayed with its columns lined up, two spaces apart.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Table {
+    /// What it is about, such as `function f`, if that needs saying.
+    pub title: Option<String>,
+    /// A heading for each column.
+    pub headings: Vec<String>,
+    /// The rows. The first cell of each names it.
+    pub rows: Vec<Vec<Cell>>,
+    /// The lines under the table.
+    pub remarks: Vec<String>,
+    /// Whether the columns after the first hold quantities, which are aligned to the right.
+    pub is_numeric: bool,
+}
+
+/// One entry of a [`Table`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cell {
+    /// Nothing, such as the immediate dominator of the entry. It is displayed as `-`.
+    Empty,
+    /// A number, or the label of a line.
+    Number(i64),
+    /// A name, an instruction or some other text.
+    Text(String),
+    /// A set or a stack, displayed in braces.
+    List(Vec<Cell>),
+    /// A cell for each of some names.
+    Map(Vec<(String, Cell)>),
 }
 
 impl Table {
@@ -16,49 +42,88 @@ impl Table {
     const WIDEST_COLUMN: usize = 120;
 
     /// A table with these headings and no rows yet.
-    pub(crate) fn new(headings: impl IntoIterator<Item: ToString>) -> Self {
-        let mut table = Self { rows: Vec::new(), first_right_aligned: usize::MAX };
-        table.row(headings);
-        table
-    }
-
-    /// Aligns the columns from `column` on to the right, as suits numbers.
-    pub(crate) fn right_aligned_from(self, column: usize) -> Self {
-        Self { first_right_aligned: column, ..self }
-    }
-
-    /// Adds a row.
-    pub(crate) fn row(&mut self, cells: impl IntoIterator<Item: ToString>) {
-        self.rows.push(cells.into_iter().map(|cell| cell.to_string()).collect());
-    }
-
-    fn column_widths(&self) -> Vec<usize> {
-        let mut widths = vec![0; self.rows.iter().map(Vec::len).max().unwrap_or_default()];
-        for row in &self.rows {
-            for (width, cell) in widths.iter_mut().zip(row) {
-                *width = cell.width().min(Self::WIDEST_COLUMN).max(*width);
-            }
+    pub fn new(headings: impl IntoIterator<Item: ToString>) -> Self {
+        Self {
+            headings: headings.into_iter().map(|heading| heading.to_string()).collect(),
+            ..Self::default()
         }
-        widths
+    }
+
+    /// Adds a row of text.
+    pub fn row(&mut self, cells: impl IntoIterator<Item: ToString>) {
+        self.rows.push(cells.into_iter().map(|cell| Cell::Text(cell.to_string())).collect());
+    }
+
+    /// The text of the headings, and then of each row.
+    fn lines(&self) -> impl Iterator<Item = Vec<Cow<'_, str>>> {
+        let rows = self.rows.iter().map(|row| row.iter().map(Cell::text).collect());
+        [self.headings.iter().map(Cow::from).collect()].into_iter().chain(rows)
     }
 }
 
 impl fmt::Display for Table {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let widths = self.column_widths();
-        for row in &self.rows {
+        let mut widths = vec![0; self.headings.len()];
+        for (column, cell) in self.lines().flat_map(|cells| (0..self.headings.len()).zip(cells)) {
+            widths[column] = cell.width().min(Self::WIDEST_COLUMN).max(widths[column]);
+        }
+        self.title.iter().try_for_each(|title| writeln!(formatter, "{title}"))?;
+        for cells in self.lines() {
             let mut line = String::new();
-            for (column, (cell, width)) in row.iter().zip(&widths).enumerate() {
+            for (column, (cell, width)) in cells.iter().zip(&widths).enumerate() {
                 let padding = " ".repeat(width.saturating_sub(cell.width()));
-                let is_left_aligned = column < self.first_right_aligned;
-                line.extend(
-                    if is_left_aligned { [cell, &padding] } else { [&padding, cell] }.map(String::as_str),
-                );
-                line.push_str("  ");
+                let to_the_right = self.is_numeric && column > 0;
+                line.extend(if to_the_right { [&*padding, cell, "  "] } else { [cell, &*padding, "  "] });
             }
             writeln!(formatter, "{}", line.trim_end())?;
         }
-        Ok(())
+        if self.remarks.is_empty() { Ok(()) } else { writeln!(formatter, "\n{}", self.remarks.join("\n")) }
+    }
+}
+
+impl Cell {
+    pub(crate) fn of(json: Json) -> Self {
+        match json {
+            Json::Null => Self::Empty,
+            Json::String(text) => Self::Text(text),
+            Json::Array(members) => Self::List(members.into_iter().map(Self::of).collect()),
+            Json::Object(fields) => {
+                Self::Map(fields.into_iter().map(|(name, it)| (name, Self::of(it))).collect())
+            }
+            _ => json.as_i64().map_or_else(|| Self::Text(json.to_string()), Self::Number),
+        }
+    }
+
+    /// About how many bytes it takes.
+    pub(crate) fn size(&self) -> usize {
+        size_of::<String>()
+            + match self {
+                Self::Empty | Self::Number(_) => 0,
+                Self::Text(text) => text.len(),
+                Self::List(members) => members.iter().map(Self::size).sum(),
+                Self::Map(fields) => fields.iter().map(|(name, cell)| name.len() + cell.size()).sum(),
+            }
+    }
+
+    fn text(&self) -> Cow<'_, str> {
+        match self {
+            Self::Empty => "-".into(),
+            Self::Number(number) => number.to_string().into(),
+            Self::Text(text) => text.into(),
+            Self::List(members) => {
+                format!("{{{}}}", members.iter().map(Self::text).collect::<Vec<_>>().join(", ")).into()
+            }
+            Self::Map(fields) => {
+                let fields = fields.iter().map(|(name, cell)| format!("{name}: {cell}"));
+                fields.collect::<Vec<_>>().join(", ").into()
+            }
+        }
+    }
+}
+
+impl fmt::Display for Cell {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.text())
     }
 }
 
@@ -68,7 +133,7 @@ mod tests {
 
     #[test]
     fn columns_line_up_by_the_width_on_screen() {
-        let mut table = Table::new(["name", "φs"]).right_aligned_from(1);
+        let mut table = Table { is_numeric: true, ..Table::new(["name", "φs"]) };
         table.row(["変数名", "7"]);
         table.row(["é", "120"]);
         table.row(["x"]);

@@ -18,6 +18,7 @@ use crate::{
 
 /// The rule set of maximal munch. The examples are for `x = y + 1;`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Munch {
     /// `x <- y + 1`: operands are used in place, and the outermost operation writes its destination.
     #[default]

@@ -14,6 +14,7 @@ use crate::{
 
 /// Where φs go. In every flavour, a variable that is unassigned on some path to a block gets none there.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Flavour {
     /// In every block but the first.
     Maximal,

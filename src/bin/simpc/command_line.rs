@@ -1,14 +1,19 @@
 //! The command line as a whole. Each command defines its own arguments, in its own file.
 
-use std::ffi::OsString;
+use std::{ffi::OsString, io};
 
 use clap::{
     CommandFactory, Parser, ValueEnum,
     error::{ContextKind, ErrorKind},
 };
+use serde_json::json;
 
-use super::reporter::MessageOptions;
-use crate::commands::{Command, emit, run};
+use crate::{
+    commands::{Command, emit, run},
+    failure::Failure,
+    files::OutputOption,
+    messages::{MessageOptions, Reporter},
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -79,6 +84,24 @@ impl CommandLine {
         let line = Self::try_parse_from(words).map_err(explain_late_emit)?;
         Ok((line.command.unwrap_or(Command::Emit(line.emit)), line.messages))
     }
+}
+
+/// Shows what clap answered: help, the version, or what is wrong with the command line.
+pub(crate) fn instead_of_command(answer: &clap::Error, reporter: &Reporter) -> Result<(), Failure> {
+    let styled = answer.render();
+    let text = |colour| if colour { styled.ansi().to_string() } else { styled.to_string() };
+    if matches!(answer.kind(), ErrorKind::DisplayHelp | ErrorKind::DisplayVersion) {
+        return OutputOption::default().write(&[], text(reporter.is_coloured(&io::stdout())));
+    }
+    reporter.report(
+        || text(reporter.is_coloured(&io::stderr())),
+        || {
+            let text = text(false);
+            let first_paragraph = text.split("\n\n").next().unwrap_or_default();
+            json!({ "kind": "error", "message": first_paragraph.trim_start_matches("error: ").trim_end() })
+        },
+    );
+    Err(Failure::Shown)
 }
 
 /// clap would advise passing `--emit` to the command as a value.

@@ -2,6 +2,8 @@
 
 use std::io;
 
+use simpc::CompileError;
+
 /// Why a command did not succeed.
 #[derive(Debug)]
 pub(crate) enum Failure {
@@ -59,6 +61,13 @@ impl Failure {
             Self::Trapped => 3,
             Self::LimitReached => 4,
         }
+    }
+}
+
+/// The compiler's observer has shown the diagnostics.
+impl From<CompileError> for Failure {
+    fn from(_: CompileError) -> Self {
+        Self::Rejected
     }
 }
 

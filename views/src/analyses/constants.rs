@@ -7,7 +7,10 @@ use simp_compiler::{
     ir::{Name, Names, Nodes, Program, Variable},
 };
 
-use super::{Column, Json, Sheet, View};
+use super::{
+    sheet::{Column, Json, Sheet},
+    view::View,
+};
 
 /// A name of SSA form, and the variable of PA that it is a version of.
 struct Row {

@@ -7,10 +7,13 @@ use simp_compiler::{
     ir::{BlockId, Operation, Variable},
 };
 
-use super::{Column, Json, Sheet, View, sheet::set};
-use crate::cli::Failure;
+use super::{
+    request::ShowError,
+    sheet::{Column, Json, Sheet, set},
+    view::View,
+};
 
-pub(super) fn liveness<'v>(view: &'v View<'_>) -> Result<Sheet<'v>, Failure> {
+pub(super) fn liveness<'v>(view: &'v View<'_>) -> Result<Sheet<'v>, ShowError> {
     let solved = Solved::new(view, &dataflow::liveness(&view.graph), |_, variables: Vec<&Variable>| {
         set(variables.into_iter().map(|&variable| &view.printer.names()[variable]))
     })?;
@@ -21,19 +24,19 @@ pub(super) fn liveness<'v>(view: &'v View<'_>) -> Result<Sheet<'v>, Failure> {
     Ok(solved.sheet(local, "LiveIn", "LiveOut", "LiveOut"))
 }
 
-pub(super) fn available<'v>(view: &'v View<'_>) -> Result<Sheet<'v>, Failure> {
+pub(super) fn available<'v>(view: &'v View<'_>) -> Result<Sheet<'v>, ShowError> {
     let solved = expressions(view, &dataflow::available(&view.graph))?;
     let local = [solved.column("DEExpr", Set::Generated), solved.column("ExprKill", Set::Killed)];
     Ok(solved.sheet(local, "AvailIn", "AvailOut", "AvailIn"))
 }
 
-pub(super) fn anticipable<'v>(view: &'v View<'_>) -> Result<Sheet<'v>, Failure> {
+pub(super) fn anticipable<'v>(view: &'v View<'_>) -> Result<Sheet<'v>, ShowError> {
     let solved = expressions(view, &dataflow::anticipable(&view.graph))?;
     let local = [solved.column("UEExpr", Set::Generated), solved.column("ExprKill", Set::Killed)];
     Ok(solved.sheet(local, "AntIn", "AntOut", "AntOut"))
 }
 
-pub(super) fn reaching<'v>(view: &'v View<'_>) -> Result<Sheet<'v>, Failure> {
+pub(super) fn reaching<'v>(view: &'v View<'_>) -> Result<Sheet<'v>, ShowError> {
     let solved = Solved::new(view, &dataflow::reaching(&view.graph), |_, definitions: Vec<&Definition>| {
         set(definitions.into_iter().map(|(label, _)| label.0))
     })?;
@@ -44,7 +47,7 @@ pub(super) fn reaching<'v>(view: &'v View<'_>) -> Result<Sheet<'v>, Failure> {
 fn expressions<'v>(
     view: &'v View<'_>,
     problem: &Problem<'_, &'v Operation>,
-) -> Result<Solved<'v, &'v Operation>, Failure> {
+) -> Result<Solved<'v, &'v Operation>, ShowError> {
     Solved::new(view, problem, |_, expressions| {
         set(expressions.into_iter().map(|expression| view.printer.operation(expression).to_string()))
     })
@@ -65,11 +68,11 @@ impl<'v, Fact: Clone + 'v> Solved<'v, Fact> {
         view: &'v View<'v>,
         problem: &Problem<'_, Fact>,
         show: impl Fn(BlockId, Vec<&Fact>) -> Json + 'v,
-    ) -> Result<Self, Failure> {
+    ) -> Result<Self, ShowError> {
         let solution = problem.solve(if view.iterations { Rounds::Kept } else { Rounds::Forgotten });
         let solution = solution.map_err(|too_large| {
             let advice = "try `--nodes blocks` without `--iterations`, or a smaller program";
-            Failure::usage(format!("{}: {too_large}; {advice}", view.title()))
+            ShowError::TooLarge(format!("{}: {too_large}; {advice}", view.title()))
         })?;
         Ok(Self { view, solution: Rc::new(solution), show: Rc::new(show) })
     }

@@ -7,8 +7,12 @@ use simp_compiler::{
     ir::Nodes,
 };
 
-use super::{Column, Sheet, View, dataflow::Solved};
-use crate::cli::Failure;
+use super::{
+    dataflow::Solved,
+    request::ShowError,
+    sheet::{Column, Sheet},
+    view::View,
+};
 
 /// The full sets of dominators grow with the square of the program. Past this many members they are left out.
 const MOST_DOMINATORS: usize = 4_000_000;
@@ -25,7 +29,7 @@ pub(super) fn edges<'v>(view: &'v View<'_>) -> Sheet<'v> {
         .with_remark(unreachable(view))
 }
 
-pub(super) fn dominators<'v>(view: &'v View<'_>) -> Result<Sheet<'v>, Failure> {
+pub(super) fn dominators<'v>(view: &'v View<'_>) -> Result<Sheet<'v>, ShowError> {
     let graph = &view.graph;
     let tree = Rc::new(Dominators::new(&graph.function, &graph.cfg));
     let mut sheet = view.sheet().with(immediate(view, &tree).keyed("idom")).with(children(view, &tree));

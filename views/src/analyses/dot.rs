@@ -7,7 +7,7 @@ use simp_compiler::{
     ir::{BlockId, Terminator},
 };
 
-use super::{Analysis, View};
+use super::{request::Analysis, view::View};
 
 /// One graph, with a cluster for each function.
 pub(super) fn graphs<'a>(analysis: Analysis, views: impl Iterator<Item = View<'a>>) -> String {

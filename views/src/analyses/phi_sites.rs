@@ -11,7 +11,10 @@ use simp_compiler::{
     ssa,
 };
 
-use super::{Column, Sheet, View, sheet::set};
+use super::{
+    sheet::{Column, Sheet, set},
+    view::View,
+};
 
 /// The nodes that concern one variable.
 #[derive(Default)]

@@ -10,7 +10,10 @@ use simp_compiler::{
     ir::{BlockId, Line, Listing, Name, Nodes, Operand, Printer, Statement, Variable},
 };
 
-use super::{Column, Json, Sheet, View};
+use super::{
+    sheet::{Column, Json, Sheet},
+    view::View,
+};
 
 /// The sheet of the function that `view` shows in SSA form, given the `pa` that it was built from.
 pub(super) fn sheet<'v>(view: &'v View<'_>, pa: &'v Listing) -> Sheet<'v> {

@@ -1,10 +1,14 @@
 //! What an analysis found in one function, stated once and written as an aligned table or as JSON.
 
-use std::iter;
+use std::{
+    io::{self, Write},
+    iter,
+};
 
 pub(super) use serde_json::Value as Json;
 
-use crate::cli::{Failure, Output, Table};
+use super::request::ShowError;
+use crate::{Cell, Table};
 
 /// A table must be held whole to be aligned. This many bytes of it are far past reading.
 const LARGEST_TABLE: usize = 128 << 20;
@@ -80,44 +84,38 @@ impl<'a> Sheet<'a> {
         Self { appendix: Some(Box::new(appendix)), ..self }
     }
 
-    pub(super) fn write_text(&self, output: &mut Output) -> Result<(), Failure> {
+    /// Its table, and that of its appendix. `cell` says how much of a cell's structure is kept.
+    pub(super) fn tables(&self, cell: fn(Json) -> Cell) -> Result<Vec<Table>, ShowError> {
         let columns = || self.columns.iter().chain(&self.rounds);
         let mut table =
             Table::new(iter::once(self.corner).chain(columns().map(|column| column.heading.as_str())));
         let mut size = 0;
         for (position, name) in self.rows.iter().enumerate() {
-            let cells: Vec<String> = columns().map(|column| text(&(column.cell)(position))).collect();
-            size += cells.iter().map(|cell| size_of::<String>() + cell.len()).sum::<usize>();
+            let cells = columns().map(|column| cell((column.cell)(position)));
+            let row: Vec<_> = iter::once(Cell::Text(name.clone())).chain(cells).collect();
+            size += row[1..].iter().map(Cell::size).sum::<usize>();
             if size > LARGEST_TABLE {
                 let limit = LARGEST_TABLE >> 20;
-                return Err(Failure::usage(format!(
+                return Err(ShowError::TooLarge(format!(
                     "the table would take more than {limit} MiB; `--format json` has no such limit"
                 )));
             }
-            table.row(iter::once(name).chain(&cells));
+            table.rows.push(row);
         }
-        output.show(table)?;
-        let totals = self.totals.iter().map(|(name, value)| format!("{name}: {}", text(value)));
-        for (position, line) in totals.chain(self.remarks.iter().cloned()).enumerate() {
-            output.show(format_args!("{}{line}\n", if position == 0 { "\n" } else { "" }))?;
-        }
-        self.appendix
-            .as_ref()
-            .map_or(Ok(()), |appendix| output.show("\n").and_then(|()| appendix.write_text(output)))
+        let totals = self.totals.iter().map(|(name, value)| format!("{name}: {}", Cell::of(value.clone())));
+        table.remarks = totals.chain(self.remarks.iter().cloned()).collect();
+        let appendix = self.appendix.as_ref().map_or(Ok(Vec::new()), |appendix| appendix.tables(cell))?;
+        Ok(iter::once(table).chain(appendix).collect())
     }
 
     /// An object with a line for each row, written as it is computed.
-    pub(super) fn write_json(&self, output: &mut Output) -> Result<(), Failure> {
+    pub(super) fn write_json(&self, output: &mut dyn Write) -> io::Result<()> {
         let rows = self.rows.iter().enumerate().map(|(position, name)| (name.as_str(), self.fact(position)));
-        output.show("{")?;
+        write!(output, "{{")?;
         for (position, (name, fact)) in rows.chain(self.totals.iter().cloned()).enumerate() {
-            output.show(format_args!(
-                "{}\n    {}: {fact}",
-                if position == 0 { "" } else { "," },
-                Json::from(name)
-            ))?;
+            write!(output, "{}\n    {}: {fact}", if position == 0 { "" } else { "," }, Json::from(name))?;
         }
-        output.show("\n  }")
+        write!(output, "\n  }}")
     }
 
     /// The keyed cells of a row: an object, or the bare cell if there is only one.
@@ -129,18 +127,5 @@ impl<'a> Sheet<'a> {
             fields.push(("iterations", self.rounds.iter().map(cell).collect()));
         }
         if fields.len() == 1 { fields.swap_remove(0).1 } else { fields.into_iter().collect() }
-    }
-}
-
-fn text(cell: &Json) -> String {
-    match cell {
-        Json::Null => "-".to_owned(),
-        Json::String(string) => string.clone(),
-        Json::Array(members) => format!("{{{}}}", members.iter().map(text).collect::<Vec<_>>().join(", ")),
-        Json::Object(fields) => {
-            let fields = fields.iter().map(|(name, value)| format!("{name}: {}", text(value)));
-            fields.collect::<Vec<_>>().join(", ")
-        }
-        _ => cell.to_string(),
     }
 }

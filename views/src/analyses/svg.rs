@@ -2,27 +2,13 @@
 
 use simp_compiler::analysis::Dominators;
 
-use super::{Analysis, View};
-use crate::{
-    cli::{Failure, Output, Reporter},
-    picture::{Picture, Subject, TextLine, svg},
-};
+use super::{request::Analysis, view::View};
+use crate::picture::{self, Subject, TextLine, svg};
 
-/// Writes one document with a picture of each function.
-pub(super) fn show<'a>(
-    analysis: Analysis,
-    views: impl Iterator<Item = View<'a>>,
-    output: &mut Output,
-    reporter: &Reporter,
-) -> Result<(), Failure> {
+/// One document with a picture of each function.
+pub(super) fn document<'a>(analysis: Analysis, views: impl Iterator<Item = View<'a>>) -> String {
     let subject = if analysis == Analysis::Dom { Subject::DominatorTree } else { Subject::FlowGraph };
-    let sheets: Vec<_> = views.map(|view| sheet(subject, &view)).collect();
-    for svg::Sheet { title, picture } in &sheets {
-        if let Err(too_large) = picture {
-            reporter.note(&format!("{title}: {too_large}; `--format dot` has no limit"));
-        }
-    }
-    output.show(svg::document(&sheets))
+    svg::document(&views.map(|view| sheet(subject, &view)).collect::<Vec<_>>()).to_string()
 }
 
 fn sheet(subject: Subject, view: &View<'_>) -> svg::Sheet {
@@ -38,5 +24,5 @@ fn sheet(subject: Subject, view: &View<'_>) -> svg::Sheet {
         lines
     };
     let tree = Dominators::new(&graph.function, &graph.cfg);
-    svg::Sheet { title: view.title(), picture: Picture::new(subject, graph, &tree, text) }
+    svg::Sheet { title: view.title(), picture: picture::draw(subject, graph, &tree, text) }
 }

@@ -1,4 +1,4 @@
-//! What the analyses say of the blocks of a function, and its two pictures.
+//! A function for the page: its rows, what the analyses say of its blocks, and its two pictures.
 
 use std::{collections::BTreeMap, ops::Range};
 
@@ -8,22 +8,40 @@ use simp_compiler::{
         Dominators, FlowGraph, Frontiers, Sccp,
         dataflow::{self, Rounds, Set},
     },
-    ir::{BlockId, Nodes},
+    ir::{BlockId, Nodes, Variable},
     ssa,
 };
 
 use super::{
-    Pools,
     code::{Code, Kind, Notation},
+    pools::Pools,
 };
-use crate::picture::{Picture, Subject, TextLine, index, svg};
+use crate::picture::{self, Picture, Subject, TextLine, index, svg};
 
 /// Frontiers and live variables can grow with the square of a function. Each is left out if its sets
 /// have more members than this in all.
 const MOST_MEMBERS: usize = 30_000;
 
-/// An object with the `blocks`, SCCP's `constants` and `deadEdges`, and the `pictures`.
+/// The name of `code`, and the position of the rest among the pooled functions.
 pub(super) fn describe(code: &Code, pools: &mut Pools) -> Json {
+    let names = |variables: &[Variable]| -> Json {
+        variables.iter().map(|&variable| code.name_of(variable)).collect()
+    };
+    let rows = code.rows.iter().map(|row| {
+        let assigns = row.assigns.map(|variable| code.name_of(variable));
+        let instruction = json!([row.text, row.kind as u8, assigns, row.stem, names(&row.reads)]);
+        json!([row.label, pools.instructions.add(instruction), pools.origin(&row.origin)])
+    });
+    let rows = rows.collect();
+    let mut function = blocks(code, pools);
+    function["rows"] = rows;
+    function["heading"] = code.heading.clone().into();
+    function["parameters"] = names(&code.flow.signature.parameters);
+    json!([code.name.as_deref().unwrap_or_default(), pools.functions.add(function)])
+}
+
+/// An object with the `blocks`, SCCP's `constants` and `deadEdges`, and the `pictures`.
+fn blocks(code: &Code, pools: &mut Pools) -> Json {
     let graph = FlowGraph::new(&code.flow, Nodes::Blocks);
     let tree = Dominators::new(&graph.function, &graph.cfg);
     let frontiers = Frontiers::new(&graph.cfg, &tree);
@@ -63,7 +81,7 @@ pub(super) fn describe(code: &Code, pools: &mut Pools) -> Json {
     let text =
         |block| rows_of(code, &graph, block).map(|row| text_line(code, row, constants.get(&row))).collect();
     let pictures = [Subject::FlowGraph, Subject::DominatorTree].map(|subject| {
-        let picture = Picture::new(subject, &graph, &tree, text);
+        let picture = picture::draw(subject, &graph, &tree, text);
         pools
             .pictures
             .add(picture.map_or_else(|why| why.to_string().into(), |it| geometry(it, code.notation)))

@@ -2,15 +2,12 @@
 
 use std::{collections::HashSet, iter};
 
-use serde_json::{Value as Json, json};
 use simp_compiler::{
     Span,
     ir::{
         FunctionId, Label, Line, ListedFunction, Listing, Name, Operand, Origin, Printer, Statement, Variable,
     },
 };
-
-use super::{Pools, blocks, stages::Form};
 
 /// A function of PA, SSA or bytecode.
 pub(super) struct Code {
@@ -31,6 +28,15 @@ pub(super) enum Notation {
     Pa,
     Ssa(FunctionId),
     Bytecode,
+}
+
+/// How the variables of a listing are assigned.
+#[derive(Clone, Copy)]
+pub(super) enum Form<'a> {
+    Pa,
+    Ssa,
+    /// By the instructions of this SSA, and by the copies that stand for its φs.
+    OutOf(&'a Listing),
 }
 
 /// A φ or an instruction.
@@ -116,24 +122,6 @@ impl Code {
 
     pub(super) fn name_of(&self, variable: Variable) -> &str {
         &self.names[variable.as_u32() as usize]
-    }
-
-    /// Its name, and the position of the rest among the pooled functions.
-    pub(super) fn describe(&self, pools: &mut Pools) -> Json {
-        let names = |variables: &[Variable]| -> Json {
-            variables.iter().map(|&variable| self.name_of(variable)).collect()
-        };
-        let rows = self.rows.iter().map(|row| {
-            let assigns = row.assigns.map(|variable| self.name_of(variable));
-            let instruction = json!([row.text, row.kind as u8, assigns, row.stem, names(&row.reads)]);
-            json!([row.label, pools.instructions.add(instruction), pools.origin(&row.origin)])
-        });
-        let rows = rows.collect();
-        let mut function = blocks::describe(self, pools);
-        function["rows"] = rows;
-        function["heading"] = self.heading.clone().into();
-        function["parameters"] = names(&self.flow.signature.parameters);
-        json!([self.name.as_deref().unwrap_or_default(), pools.functions.add(function)])
     }
 }
 

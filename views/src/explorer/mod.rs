@@ -12,8 +12,8 @@ use serde_json::{Value as Json, json};
 use simp_compiler::Source;
 
 use self::pools::Pools;
-pub(crate) use self::{
-    replay::Recorder,
+pub use self::{
+    replay::Exploration,
     stages::{PassRun, Stages},
 };
 use crate::{markup, picture};
@@ -50,16 +50,16 @@ const SCRIPTS: [&str; 16] = [
 ];
 
 /// The whole page. `counts` is the comparison of the levels.
-pub(crate) fn page(source: &Source, stages: &Stages, recorder: &Recorder, counts: Json) -> String {
+pub fn page(source: &Source, stages: &Stages, exploration: &Exploration, counts: Json) -> String {
     let mut pools = Pools::new(source);
     let mut data = json!({
         "file": source.name(),
         "source": source.text(),
-        "input": recorder.input.to_string(),
+        "input": exploration.input.to_string(),
         "metrics": { "lineHeight": picture::LINE_HEIGHT, "padding": picture::PADDING },
     });
     data["counts"] = counts;
-    data["stages"] = stages.describe(source, recorder, &mut pools);
+    data["stages"] = stages.describe(source, exploration, &mut pools);
     pools.add_to(&mut data);
 
     // The template is read once, so nothing that is put into it can be taken for a placeholder.

@@ -9,16 +9,27 @@ use simp_vm::{Machine, PhiReading, Rule, Step, Word};
 
 use super::code::Code;
 
-/// How the machine is run.
-pub(crate) struct Recorder {
-    pub(crate) input: i64,
-    pub(crate) limits: Limits,
-    pub(crate) phis: PhiReading,
-    /// The recording is cut after this many steps.
-    pub(crate) most_steps: u64,
+/// How a program is run for its page. Start from [`Exploration::default`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Exploration {
+    /// The value of `input`.
+    pub input: i64,
+    /// What a run may use.
+    pub limits: Limits,
+    /// How the small-step machine reads φs.
+    pub phis: PhiReading,
+    /// Its recording is cut after this many steps.
+    pub most_steps: u64,
 }
 
-impl Recorder {
+impl Default for Exploration {
+    fn default() -> Self {
+        Self { input: 0, limits: Limits::default(), phis: PhiReading::Parallel, most_steps: 5000 }
+    }
+}
+
+impl Exploration {
     /// The run of `listing`, whose functions are `codes`. Numbers are strings: scripts have only 53 bits.
     pub(super) fn record(&self, listing: &Listing, codes: &[Code], source: &Source) -> Json {
         let mut rows = HashMap::new();

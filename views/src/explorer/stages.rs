@@ -12,49 +12,45 @@ use simp_compiler::{
     ssa,
 };
 
-use super::{Pools, Recorder, bytecode, code::Code};
+use super::{
+    blocks, bytecode,
+    code::{Code, Form},
+    pools::Pools,
+    replay::Exploration,
+};
 
 /// A pass that has run, and the code that it left if it changed any.
-pub(crate) struct PassRun(&'static Pass, Option<Listing>);
+pub struct PassRun(&'static Pass, Option<Listing>);
 
 impl PassRun {
     /// What `step` did, if it is a pass.
-    pub(crate) fn of(step: &Step<'_>) -> Option<Self> {
+    pub fn of(step: &Step<'_>) -> Option<Self> {
         Some(Self(Pass::named(step.name)?, step.changed.map(Listing::of)))
     }
 }
 
 /// The code at each stage.
-pub(crate) struct Stages {
+pub struct Stages {
     /// A program that was written in SSA form has none.
     pa: Option<Listing>,
     ssa: Listing,
     /// The pipeline tells these to its observer.
-    pub(crate) passes: Vec<PassRun>,
+    pub passes: Vec<PassRun>,
     opt: Listing,
     relocated: Listing,
     bytecode: Verified,
 }
 
-/// How the variables of a listing are assigned.
-#[derive(Clone, Copy)]
-pub(super) enum Form<'a> {
-    Pa,
-    Ssa,
-    /// By the instructions of this SSA, and by the copies that stand for its φs.
-    OutOf(&'a Listing),
-}
-
 impl Stages {
     /// Takes `ssa`, which was made from `first` in `language`, through the rest of `pipeline`.
-    pub(crate) fn compile(
+    pub fn compile(
         pipeline: &mut Pipeline<'_>,
-        language: Option<Language>,
+        language: Language,
         first: Listing,
         ssa: Program,
     ) -> Result<Self, Rejected> {
         let (pa, built) =
-            if language == Some(Language::Ssa) { (None, first) } else { (Some(first), Listing::of(&ssa)) };
+            if language == Language::Ssa { (None, first) } else { (Some(first), Listing::of(&ssa)) };
         let optimized = pipeline.optimize(ssa)?;
         Ok(Self {
             pa,
@@ -67,7 +63,7 @@ impl Stages {
     }
 
     /// An object for each stage. A pass that changed nothing has no `functions`.
-    pub(super) fn describe(&self, source: &Source, recorder: &Recorder, pools: &mut Pools) -> Json {
+    pub(super) fn describe(&self, source: &Source, exploration: &Exploration, pools: &mut Pools) -> Json {
         let relabelled = ssa::relabel(self.relocated.clone());
         let mut stages = Vec::new();
         let mut add = |name: &str, summary: &str, form, listing: Option<&Listing>| {
@@ -76,9 +72,9 @@ impl Stages {
             if let Some(listing) = listing {
                 let codes: Vec<_> =
                     listing.functions.keys().map(|id| Code::of_listing(listing, id, form)).collect();
-                stage["functions"] = codes.iter().map(|code| code.describe(pools)).collect();
+                stage["functions"] = codes.iter().map(|code| blocks::describe(code, pools)).collect();
                 if matches!(name, "pa" | "ssa" | "opt" | "relabelled") {
-                    stage["run"] = recorder.record(listing, &codes, source);
+                    stage["run"] = exploration.record(listing, &codes, source);
                 }
             }
             stages.push(stage);
@@ -104,8 +100,11 @@ impl Stages {
         let joins: HashSet<_> =
             lines().flat_map(|line: &Line| &line.phis).map(|phi| phi.origin.span).collect();
         let module = &*self.bytecode;
-        let functions: Json =
-            module.functions.keys().map(|id| bytecode::code(module, id, &joins).describe(pools)).collect();
+        let functions: Json = module
+            .functions
+            .keys()
+            .map(|id| blocks::describe(&bytecode::code(module, id, &joins), pools))
+            .collect();
         let summary = "what the VM loads, with copies coalesced and registers allocated";
         stages
             .push(json!({ "name": "bytecode", "summary": summary, "isPass": false, "functions": functions }));

@@ -6,7 +6,7 @@
 
 use std::{cmp::Reverse, iter, mem, ops::RangeInclusive};
 
-use super::{Direction, Edge, Node, Picture};
+use super::geometry::{Direction, Edge, Node, Picture};
 
 /// The room that a box, and a lane, keeps free on each side.
 const BOX_ROOM: i32 = 12;

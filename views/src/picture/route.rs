@@ -3,7 +3,7 @@
 //! An edge leaves by a port at the bottom of a box and enters by one at the top. It runs sideways
 //! only in the channel between two rows, on a track that it shares with no run that it would touch.
 
-use super::{Edge, Node, Picture};
+use super::geometry::{Edge, Node, Picture};
 
 /// The distance between the ports of one box, if there is room, and between tracks.
 const PORT_GAP: i32 = 18;

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Direction, Edge, LINE_HEIGHT, Node, PADDING, Picture, STYLE, TooLarge, widest};
+use super::geometry::{Direction, Edge, LINE_HEIGHT, Node, PADDING, Picture, STYLE, TooLarge, widest};
 use crate::markup::escaped;
 
 const BORDER: i32 = 12;

@@ -23,7 +23,7 @@ fn pictures(listing: &Listing, subject: Subject) -> Vec<Picture> {
             text: "x".repeat(line.label.0 as usize * 7 % 30),
         };
         let text = |block| graph.lines(block).iter().map(line).collect();
-        Picture::new(subject, &graph, &Dominators::new(&graph.function, &graph.cfg), text).ok()
+        draw(subject, &graph, &Dominators::new(&graph.function, &graph.cfg), text).ok()
     });
     pictures.collect()
 }

@@ -6,16 +6,14 @@ use clap::{
     Args, ValueEnum, ValueHint,
     builder::{PossibleValue, PossibleValuesParser, TypedValueParser},
 };
-use simp_compiler::{
-    lower::Munch,
-    opt::{self, Level, Pass},
-    pipeline,
-    ssa::Flavour,
-};
-use simp_runtime::{Limit, Limits};
-use simp_vm::PhiReading;
+use simpc::{Choice, Compiler, Flavour, Language, Limits, Munch, Optimization, Pass, Program};
 
-use super::{Failure, Reporter, SourceFile, input::FileKind, quantity};
+use super::quantity;
+use crate::{
+    failure::Failure,
+    files::{FileKind, SourceFile},
+    messages::{Progress, Reporter},
+};
 
 /// The one program that a command works on.
 #[derive(Debug, Args)]
@@ -41,14 +39,9 @@ pub(crate) struct InputArgument {
 }
 
 impl InputArgument {
-    /// Whether none was given, so that it matters whether the program reads it.
-    pub(crate) fn is_missing(&self) -> bool {
-        self.input.is_none()
-    }
-
     /// The value that was given. Otherwise it is 0, with a note if the program `reads_input`.
-    pub(crate) fn value(&self, reads_input: bool, reporter: &Reporter) -> i64 {
-        if self.is_missing() && reads_input {
+    pub(crate) fn value(&self, reads_input: impl FnOnce() -> bool, reporter: &Reporter) -> i64 {
+        if self.input.is_none() && reads_input() {
             reporter.note("the program reads `input` and none was given, so it is 0");
         }
         self.input.unwrap_or(0)
@@ -60,8 +53,8 @@ impl InputArgument {
 #[command(next_help_heading = "Compiling")]
 pub(crate) struct CompileOptions {
     /// How much to optimize [default: 2]
-    #[arg(short = 'O', value_name = "LEVEL", value_parser = one_of(LEVELS))]
-    pub(crate) level: Option<Level>,
+    #[arg(short = 'O', value_name = "LEVEL", value_parser = one_of::<Optimization>())]
+    pub(crate) level: Option<Optimization>,
     /// Run exactly these passes, in this order; `simpc passes` lists them
     #[arg(long, value_name = "A,B,C", value_parser = pass_list)]
     pub(crate) passes: Option<PassList>,
@@ -75,10 +68,10 @@ pub(crate) struct CompileOptions {
     #[arg(long)]
     pub(crate) verify: bool,
     /// The rules of maximal munch that lower SIMP to PA
-    #[arg(long, value_name = "RULES", value_parser = one_of(MUNCHES), default_value = "direct")]
+    #[arg(long, value_name = "RULES", value_parser = one_of::<Munch>(), default_value = "direct")]
     pub(crate) munch: Munch,
     /// Where φs are placed
-    #[arg(long = "ssa", value_name = "FLAVOUR", value_parser = one_of(FLAVOURS), default_value = "minimal")]
+    #[arg(long = "ssa", value_name = "FLAVOUR", value_parser = one_of::<Flavour>(), default_value = "minimal")]
     pub(crate) flavour: Flavour,
     /// The language of the program, whatever its file is called
     #[arg(long, value_name = "LANGUAGE", ignore_case = true)]
@@ -87,80 +80,65 @@ pub(crate) struct CompileOptions {
 
 /// The value of `--passes`.
 #[derive(Clone, Debug)]
-pub(crate) struct PassList(Vec<&'static Pass>);
+pub(crate) struct PassList(Vec<Pass>);
 
 impl CompileOptions {
-    /// What the pipeline needs to know of these options.
-    pub(crate) fn for_pipeline(&self) -> pipeline::Options {
-        let passes = match &self.passes {
-            Some(PassList(passes)) => passes.clone(),
-            None => self.level.unwrap_or_default().passes(),
+    /// A compiler with these options, which shows its diagnostics and whatever else they ask for.
+    fn settings(&self, reporter: &Reporter) -> Compiler {
+        let compiler = Compiler::new()
+            .with_optimization(self.level.unwrap_or_default())
+            .with_munch(self.munch)
+            .with_flavour(self.flavour)
+            .with_verify(self.verify);
+        let compiler = match &self.passes {
+            Some(PassList(passes)) => compiler.with_passes(passes.clone()),
+            None => compiler,
         };
-        pipeline::Options { munch: self.munch, flavour: self.flavour, passes, verify: self.verify }
+        let progress =
+            Progress { reporter: *reporter, print_passes: self.print_passes, time_passes: self.time_passes };
+        compiler.with_observer(move |event| progress.show(event))
     }
 
-    /// These options, with the passes of `level`.
-    pub(crate) fn at_level(&self, level: Level) -> Self {
-        Self { level: Some(level), passes: None, ..self.clone() }
+    /// The compiler for `file`, which `purpose`, such as "`--emit ast`", needs in one of `languages`.
+    pub(crate) fn compiler(
+        &self,
+        file: &SourceFile,
+        purpose: &str,
+        languages: &[Language],
+        reporter: &Reporter,
+    ) -> Result<Compiler, Failure> {
+        Ok(self.settings(reporter).with_language(file.require(purpose, languages)?))
+    }
+
+    /// The bytecode of `file`: as it was read, or compiled now.
+    pub(crate) fn program(
+        &self,
+        file: &SourceFile,
+        reporter: &Reporter,
+    ) -> Result<&'static Program, Failure> {
+        file.program(self.settings(reporter))
     }
 }
 
-/// A value of an option: its name, what it stands for, and its line of help.
-type Choice<T> = (&'static str, T, &'static str);
+/// The names of a type of the library, which knows nothing of clap.
+pub(crate) fn possible_values<T: Choice>() -> impl Iterator<Item = PossibleValue> {
+    T::ALL.iter().map(|&(_, name, help)| PossibleValue::new(name).help(help))
+}
 
-const LEVELS: &[Choice<Level>] = &[
-    ("0", Level::O0, "Into and out of SSA, with no optimizing pass"),
-    ("1", Level::O1, "SCCP, copy propagation, dead code and CFG clean-up"),
-    ("2", Level::O2, "Every pass"),
-];
-
-const MUNCHES: &[Choice<Munch>] = &[
-    ("direct", Munch::Direct, "Operands are used in place, and results go straight to their destination"),
-    ("v2", Munch::V2, "Operands are used in place, and results go through a temporary"),
-    ("v1", Munch::V1, "Every operand is first moved to a temporary"),
-];
-
-const FLAVOURS: &[Choice<Flavour>] = &[
-    ("maximal", Flavour::Maximal, "For every variable, in every block but the first"),
-    ("minimal", Flavour::Minimal, "At the iterated dominance frontier of a variable's assignments"),
-    ("semi-pruned", Flavour::SemiPruned, "As minimal, for variables that some block reads before assigning"),
-    ("pruned", Flavour::Pruned, "As minimal, where the variable is live"),
-];
-
-/// Parses a type of the compiler, which knows nothing of clap.
-fn one_of<T: Copy + Send + Sync>(choices: &'static [Choice<T>]) -> impl TypedValueParser<Value = T> {
-    let names = choices.iter().map(|&(name, _, help)| PossibleValue::new(name).help(help));
-    PossibleValuesParser::new(names)
-        .map(|name| choices.iter().find(|choice| choice.0 == name).expect("clap has checked the name").1)
+/// Parses one of those names.
+pub(crate) fn one_of<T: Choice>() -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(possible_values::<T>())
+        .map(|name| T::named(&name).expect("clap has checked the name"))
 }
 
 fn pass_list(names: &str) -> Result<PassList, String> {
     let passes = names.split(',').map(str::trim).filter(|name| !name.is_empty()).map(|name| {
         Pass::named(name).ok_or_else(|| {
-            let known: Vec<_> = opt::PASSES.iter().map(|pass| pass.name).collect();
+            let known: Vec<_> = Pass::all().map(Pass::name).collect();
             format!("there is no pass `{name}`; the passes are {}", known.join(", "))
         })
     });
     passes.collect::<Result<_, _>>().map(PassList)
-}
-
-/// How the small-step machine reads φs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
-pub(crate) enum PhiOption {
-    /// All the φs at a label read before any of them writes
-    #[default]
-    Parallel,
-    /// Each φ sees what those before it wrote; warns where that makes a difference
-    Sequential,
-}
-
-impl From<PhiOption> for PhiReading {
-    fn from(option: PhiOption) -> Self {
-        match option {
-            PhiOption::Parallel => Self::Parallel,
-            PhiOption::Sequential => Self::Sequential,
-        }
-    }
 }
 
 /// How much a run may use.
@@ -186,15 +164,6 @@ impl LimitOptions {
         limits.max_depth = self.max_depth.unwrap_or(limits.max_depth);
         limits.max_memory = self.max_memory.unwrap_or(limits.max_memory);
         limits
-    }
-}
-
-/// The option that sets `limit`.
-pub(crate) fn flag_of(limit: Limit) -> &'static str {
-    match limit {
-        Limit::Steps(_) => "--max-steps",
-        Limit::Depth(_) => "--max-depth",
-        _ => "--max-memory",
     }
 }
 

@@ -1,6 +1,6 @@
-//! Numbers as people type and read them: `-5`, `1_000_000`, `10M`, `64MiB`, `3 inputs`.
+//! Numbers as people type them: `-5`, `1_000_000`, `10M`, `64MiB`, `-5..20`.
 
-use std::{num::IntErrorKind, time::Duration};
+use std::{num::IntErrorKind, ops::RangeInclusive};
 
 /// A value of `input`.
 pub(crate) fn input(text: &str) -> Result<i64, String> {
@@ -10,6 +10,17 @@ pub(crate) fn input(text: &str) -> Result<i64, String> {
         }
         _ => "an input is a whole number, such as 10 or -3".to_owned(),
     })
+}
+
+/// An item of `--inputs`: `7`, or `-5..20` with both ends included.
+pub(crate) fn inputs(text: &str) -> Result<RangeInclusive<i64>, String> {
+    let (first, last) = text.split_once("..").unwrap_or((text, text));
+    let range = input(first.trim())?..=input(last.trim_start_matches('=').trim())?;
+    if range.is_empty() {
+        Err("a range goes from its least input to its greatest".to_owned())
+    } else {
+        Ok(range)
+    }
 }
 
 /// A count, in which `K`, `M`, `G` and `T` are powers of 1000.
@@ -33,16 +44,6 @@ fn scaled(text: &str, base: u64, expected: &str) -> Result<u64, String> {
         Err(error) if *error.kind() == IntErrorKind::PosOverflow => Err(too_large()),
         Err(_) => Err(format!("expected {expected}")),
     }
-}
-
-/// `1 input` or `3 inputs`.
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// `1.250 ms`. One unit throughout keeps a column comparable at a glance.
-pub(crate) fn milliseconds(time: Duration) -> String {
-    format!("{:.3} ms", time.as_secs_f64() * 1000.0)
 }
 
 #[cfg(test)]

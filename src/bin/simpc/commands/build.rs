@@ -2,9 +2,12 @@
 
 use std::io::Write;
 
-use simp_compiler::bytecode;
-
-use crate::cli::{CompileOptions, Failure, FileKind, OutputOption, ProgramArgument, Reporter};
+use crate::{
+    arguments::{CompileOptions, ProgramArgument},
+    failure::Failure,
+    files::{FileKind, OutputOption},
+    messages::Reporter,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,7 +28,7 @@ pub(crate) struct Arguments {
 
 pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), Failure> {
     let file = arguments.program.read(&arguments.compile, reporter)?;
-    let bytes = bytecode::encode(file.executable(&arguments.compile, reporter)?.bytecode);
+    let bytes = arguments.compile.program(&file, reporter)?.to_bytes();
     let mut output = arguments.output.open(&[&file])?;
     if arguments.output.kind().is_some_and(|kind| kind != FileKind::Bytecode) {
         return Err(Failure::usage("`-o` names a source file; the ending of bytecode is `.simpb`"));

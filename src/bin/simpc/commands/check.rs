@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::cli::{CompileOptions, Failure, Reporter, SourceFile};
+use simpc::Language;
+
+use crate::{arguments::CompileOptions, failure::Failure, files::SourceFile, messages::Reporter};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -30,8 +32,9 @@ fn check(path: &Path, options: &CompileOptions, reporter: &Reporter) -> Result<(
     let file = SourceFile::read(path, options.lang, reporter)?;
     // No pass rejects a program, so they run only if the options ask about them.
     if file.language().is_none() || options.verify || options.print_passes || options.time_passes {
-        file.executable(options, reporter).map(drop)
+        options.program(&file, reporter)?;
     } else {
-        file.compile("`check`", options, reporter, |pipeline| pipeline.check()).map(|_| ())
+        options.compiler(&file, "`check`", Language::ALL, reporter)?.check(file.source())?;
     }
+    Ok(())
 }

@@ -1,9 +1,8 @@
 //! `simpc completions`: a shell's completion script, made from the definitions of the command line.
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use crate::cli::{CommandLine, Failure, OutputOption};
+use crate::{failure::Failure, files::OutputOption};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,9 +19,9 @@ pub(crate) struct Arguments {
     output: OutputOption,
 }
 
-pub(crate) fn execute(arguments: Arguments) -> Result<(), Failure> {
+pub(crate) fn execute(arguments: Arguments, mut definition: clap::Command) -> Result<(), Failure> {
     // The generator panics if it cannot write, so it gets memory to write to.
     let mut script = Vec::new();
-    clap_complete::generate(arguments.shell, &mut CommandLine::command(), "simpc", &mut script);
+    clap_complete::generate(arguments.shell, &mut definition, "simpc", &mut script);
     arguments.output.write(&[], String::from_utf8_lossy(&script))
 }

@@ -1,25 +1,25 @@
 //! `simpc --emit`: one stage of the pipeline, or one analysis.
 
-use std::{ffi::OsString, fmt::Display, path::PathBuf};
+use std::{ffi::OsString, mem::ManuallyDrop, path::PathBuf};
 
-use clap::{Subcommand, ValueEnum};
-use simp_compiler::{
-    check,
-    pipeline::{Language, Pipeline, Rejected, Stage},
-    ssa, syntax,
+use clap::{
+    ValueEnum,
+    builder::{PossibleValuesParser, TypedValueParser},
 };
+use simpc::{Analysis, Choice, Form, Format, Nodes, Request, ShowError, Stage};
 
-use super::Command;
 use crate::{
-    analyses::{Analysis, AnalysisOptions, Request},
-    cli::{CompileOptions, Failure, OutputOption, Reporter, SourceFile, name_of},
+    arguments::{CompileOptions, one_of, possible_values},
+    failure::Failure,
+    files::{OutputOption, SourceFile},
+    messages::Reporter,
 };
 
 #[derive(Debug, clap::Args)]
 #[group(id = "emitting")]
 pub(crate) struct Arguments {
     /// Print one stage of the program, or one analysis of its unoptimized PA
-    #[arg(long, value_name = "STAGE")]
+    #[arg(long, value_name = "STAGE", value_parser = subject())]
     emit: Option<Subject>,
     /// The program: SIMP, PA (.pa), SSA (.ssa) or bytecode (.simpb); `-` is standard input
     #[arg(value_hint = clap::ValueHint::FilePath)]
@@ -36,137 +36,122 @@ pub(crate) struct Arguments {
 }
 
 /// What `--emit` prints.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug)]
 enum Subject {
-    /// The tokens of SIMP
-    Tokens,
-    /// The source tree
-    Ast,
-    /// The type of every variable and function
-    Types,
-    /// Pseudo-assembly, made by maximal munch
+    Form(Form),
+    Analysis(Analysis),
+}
+
+fn subject() -> impl TypedValueParser<Value = Subject> {
+    const ALIAS: &str = "relabeled";
+    let forms = possible_values::<Form>()
+        .map(|form| if form.get_name() == Form::Relabelled.name() { form.alias(ALIAS) } else { form });
+    PossibleValuesParser::new(forms.chain(possible_values::<Analysis>())).map(|name| {
+        let form = || Subject::Form(Form::named(&name).unwrap_or(Form::Relabelled));
+        Analysis::named(&name).map_or_else(form, Subject::Analysis)
+    })
+}
+
+/// How an analysis is shown.
+#[derive(Debug, Default, PartialEq, Eq, clap::Args)]
+#[command(next_help_heading = "Analyses")]
+struct AnalysisOptions {
+    /// What a node of the flow graph is [default: blocks]
+    #[arg(long, value_parser = one_of::<Nodes>())]
+    nodes: Option<Nodes>,
+    /// The form of the analysis; dot and svg are for cfg and dom
+    #[arg(long, value_parser = one_of::<Format>(), default_value = "text")]
+    format: Format,
+    /// Show each round of the fixed point too
+    #[arg(long)]
+    iterations: bool,
+    /// The stage that is analysed; not for constants or renaming [default: pa]
+    #[arg(long)]
+    stage: Option<GraphStage>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum GraphStage {
+    /// Pseudo-assembly, or a PA or SSA file as it is written
     Pa,
     /// SSA as it is built, before any pass
     Ssa,
-    /// SIMP with `join` clauses for its φs
-    StructuredSsa,
     /// SSA after the passes
     Opt,
-    /// φs turned into copies, with labels repeated
-    Relocated,
-    /// Plain PA again
-    #[value(alias = "relabeled")]
-    Relabelled,
-    /// What the VM runs
-    Bytecode,
-    /// The successors of each node
-    Cfg,
-    /// Dominators
-    Dom,
-    /// Dominance frontiers
-    Df,
-    /// The variables whose iterated frontier has each node
-    PhiSites,
-    /// The walk that gives variables their versions, with its stacks
-    Renaming,
-    /// Live variables
-    Liveness,
-    /// Available expressions
-    Available,
-    /// Anticipable expressions
-    Anticipable,
-    /// Reaching definitions
-    Reaching,
-    /// The constants that each of three analyses finds
-    Constants,
 }
 
-pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), Failure> {
+impl AnalysisOptions {
+    fn request(&self, analysis: Analysis) -> Request {
+        let mut request = Request::new(analysis);
+        request.nodes = self.nodes.unwrap_or_default();
+        request.format = self.format;
+        request.iterations = self.iterations;
+        request.stage = self.stage.map(|stage| match stage {
+            GraphStage::Pa => Stage::Pa,
+            GraphStage::Ssa => Stage::Ssa,
+            GraphStage::Opt => Stage::Opt,
+        });
+        request
+    }
+}
+
+pub(crate) fn execute(
+    arguments: Arguments,
+    reporter: &Reporter,
+    definition: fn() -> clap::Command,
+) -> Result<(), Failure> {
     let (Some(subject), Some(path), []) = (arguments.emit, &arguments.file, &arguments.surplus[..]) else {
-        return Err(Failure::usage(what_is_missing(&arguments)));
+        return Err(Failure::usage(what_is_missing(&arguments, &definition())));
     };
     let file = SourceFile::read(path, arguments.compile.lang, reporter)?;
-    let emitter =
-        Emitter { purpose: format!("`--emit {}`", name_of(&subject)), arguments: &arguments, file, reporter };
-    let simp = &[Language::Simp];
-    let before_ssa = &[Language::Simp, Language::Pa];
-    let text = &[Language::Simp, Language::Pa, Language::Ssa];
     match subject {
-        Subject::Tokens => emitter.stage(simp, |pipeline| pipeline.tokens()),
-        Subject::Ast => emitter.stage(simp, |pipeline| Ok(syntax::show_tree(&pipeline.ast()?))),
-        Subject::Types => emitter.stage(simp, |pipeline| {
-            pipeline.typed().map(|typed| check::show_types(&typed.ast, &typed.types))
-        }),
-        Subject::Pa => emitter.stage(before_ssa, |pipeline| pipeline.listing(Stage::Pa)),
-        Subject::Ssa => emitter.stage(text, |pipeline| pipeline.ssa()),
-        Subject::StructuredSsa => emitter.stage(simp, |pipeline| Ok(ssa::structured(&pipeline.typed()?.ast))),
-        Subject::Opt => emitter.stage(text, |pipeline| pipeline.opt()),
-        Subject::Relocated => emitter.stage(text, |pipeline| pipeline.relocated()),
-        Subject::Relabelled => emitter.stage(text, |pipeline| pipeline.relabelled()),
-        Subject::Bytecode => emitter.bytecode(),
-        Subject::Cfg => emitter.analysis(Analysis::Cfg),
-        Subject::Dom => emitter.analysis(Analysis::Dom),
-        Subject::Df => emitter.analysis(Analysis::Df),
-        Subject::PhiSites => emitter.analysis(Analysis::PhiSites),
-        Subject::Renaming => {
-            emitter.file.require(&emitter.purpose, before_ssa)?;
-            emitter.analysis(Analysis::Renaming)
-        }
-        Subject::Liveness => emitter.analysis(Analysis::Liveness),
-        Subject::Available => emitter.analysis(Analysis::Available),
-        Subject::Anticipable => emitter.analysis(Analysis::Anticipable),
-        Subject::Reaching => emitter.analysis(Analysis::Reaching),
-        Subject::Constants => emitter.analysis(Analysis::Constants),
+        Subject::Form(form) => show_form(form, &file, &arguments, reporter),
+        Subject::Analysis(analysis) => show_analysis(analysis, &file, &arguments, reporter),
     }
 }
 
-struct Emitter<'a> {
-    /// The request as messages quote it.
-    purpose: String,
-    arguments: &'a Arguments,
-    file: SourceFile,
-    reporter: &'a Reporter,
-}
-
-impl Emitter<'_> {
-    /// Prints a stage that programs in `languages` have.
-    fn stage<T: Display>(
-        &self,
-        languages: &[Language],
-        stage: impl FnOnce(&mut Pipeline<'_>) -> Result<T, Rejected>,
-    ) -> Result<(), Failure> {
-        self.refuse_analysis_options()?;
-        self.file.require(&self.purpose, languages)?;
-        let stage = self.file.compile(&self.purpose, &self.arguments.compile, self.reporter, stage)?;
-        self.arguments.output.write(&[&self.file], &*stage)
-    }
-
-    fn bytecode(&self) -> Result<(), Failure> {
-        self.refuse_analysis_options()?;
-        let executable = self.file.executable(&self.arguments.compile, self.reporter)?;
-        self.arguments.output.write(&[&self.file], &**executable.bytecode)
-    }
-
-    fn analysis(&self, analysis: Analysis) -> Result<(), Failure> {
-        let request = Request::new(analysis, &self.arguments.analysis)?;
-        let compile = |pipeline: &mut Pipeline<'_>| request.compile(pipeline);
-        let code = self.file.compile(&self.purpose, &self.arguments.compile, self.reporter, compile)?;
-        let mut output = self.arguments.output.open(&[&self.file])?;
-        request.show(&code, &mut output, self.reporter)?;
-        output.finish()
-    }
-
-    fn refuse_analysis_options(&self) -> Result<(), Failure> {
-        if self.arguments.analysis == AnalysisOptions::default() {
-            return Ok(());
-        }
+fn show_form(
+    form: Form,
+    file: &SourceFile,
+    arguments: &Arguments,
+    reporter: &Reporter,
+) -> Result<(), Failure> {
+    let purpose = format!("`--emit {}`", form.name());
+    if arguments.analysis != AnalysisOptions::default() {
         let options = "`--nodes`, `--format`, `--iterations` and `--stage` are for analyses";
-        Err(Failure::usage(format!("{options}, and {} prints a stage", self.purpose)))
+        return Err(Failure::usage(format!("{options}, and {purpose} prints a stage")));
     }
+    if form == Form::Bytecode {
+        return arguments.output.write(&[file], arguments.compile.program(file, reporter)?.disassembly());
+    }
+    let compiler = arguments.compile.compiler(file, &purpose, form.languages(), reporter)?;
+    // The exit of the process is quicker than freeing it.
+    let text = ManuallyDrop::new(compiler.emit(file.source(), form)?);
+    arguments.output.write(&[file], &*text)
+}
+
+fn show_analysis(
+    analysis: Analysis,
+    file: &SourceFile,
+    arguments: &Arguments,
+    reporter: &Reporter,
+) -> Result<(), Failure> {
+    let request = arguments.analysis.request(analysis);
+    request.check().map_err(|error| Failure::usage(error.to_string()))?;
+    let purpose = format!("`--emit {}`", analysis.name());
+    let compiler = arguments.compile.compiler(file, &purpose, analysis.languages(), reporter)?;
+    let report = ManuallyDrop::new(compiler.analyse(file.source(), &request)?);
+    let mut output = arguments.output.open(&[file])?;
+    report.notes().iter().for_each(|note| reporter.note(note));
+    report.write(&mut output).map_err(|error| match error {
+        ShowError::Output(error) => output.failure(&error),
+        _ => Failure::usage(error.to_string()),
+    })?;
+    output.finish()
 }
 
 /// Explains a command line that has neither a command nor `--emit` with its one file.
-fn what_is_missing(arguments: &Arguments) -> String {
+fn what_is_missing(arguments: &Arguments, definition: &clap::Command) -> String {
     match (arguments.emit, &arguments.file) {
         (Some(_), None) => "`--emit` needs a FILE, or `-` for standard input".to_owned(),
         (Some(_), Some(_)) => "`--emit` takes one FILE, and no command or input".to_owned(),
@@ -177,8 +162,7 @@ fn what_is_missing(arguments: &Arguments) -> String {
             )
         }
         (None, word) => {
-            let commands = Command::augment_subcommands(clap::Command::new("simpc"));
-            let names: Vec<_> = commands.get_subcommands().map(clap::Command::get_name).collect();
+            let names: Vec<_> = definition.get_subcommands().map(clap::Command::get_name).collect();
             let fault = word.as_ref().map_or("a command or `--emit` is needed".to_owned(), |word| {
                 format!("there is no command `{}`", word.display())
             });

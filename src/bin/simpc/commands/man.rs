@@ -1,9 +1,8 @@
 //! `simpc man`: the manual pages, made from the definitions of the command line.
 
-use clap::CommandFactory;
 use clap_mangen::Man;
 
-use crate::cli::{CommandLine, Failure, OutputOption};
+use crate::{failure::Failure, files::OutputOption};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,8 +19,8 @@ pub(crate) struct Arguments {
     output: OutputOption,
 }
 
-pub(crate) fn execute(arguments: Arguments) -> Result<(), Failure> {
-    let mut simpc = CommandLine::command().disable_help_subcommand(true);
+pub(crate) fn execute(arguments: Arguments, definition: clap::Command) -> Result<(), Failure> {
+    let mut simpc = definition.disable_help_subcommand(true);
     simpc.build();
     let subject = match &arguments.command {
         None => &simpc,

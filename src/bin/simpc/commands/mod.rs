@@ -12,7 +12,7 @@ mod passes;
 pub(crate) mod run;
 mod trace;
 
-use crate::cli::{Failure, Reporter};
+use crate::{failure::Failure, messages::Reporter};
 
 /// The commands.
 #[derive(Debug, clap::Subcommand)]
@@ -43,11 +43,15 @@ pub(crate) enum Command {
 }
 
 impl Command {
-    /// Does what the command says.
-    pub(crate) fn execute(self, reporter: &Reporter) -> Result<(), Failure> {
+    /// Does what the command says. `definition` is that of the whole command line.
+    pub(crate) fn execute(
+        self,
+        reporter: &Reporter,
+        definition: fn() -> clap::Command,
+    ) -> Result<(), Failure> {
         match self {
             Self::Run(arguments) => run::execute(arguments, reporter),
-            Self::Emit(arguments) => emit::execute(arguments, reporter),
+            Self::Emit(arguments) => emit::execute(arguments, reporter, definition),
             Self::Check(arguments) => check::execute(arguments, reporter),
             Self::Trace(arguments) => trace::execute(arguments, reporter),
             Self::Compare(arguments) => compare::execute(arguments, reporter),
@@ -55,8 +59,8 @@ impl Command {
             Self::Build(arguments) => build::execute(arguments, reporter),
             Self::Explore(arguments) => explore::execute(arguments, reporter),
             Self::Passes(arguments) => passes::execute(arguments),
-            Self::Completions(arguments) => completions::execute(arguments),
-            Self::Man(arguments) => man::execute(arguments),
+            Self::Completions(arguments) => completions::execute(arguments, definition()),
+            Self::Man(arguments) => man::execute(arguments, definition()),
         }
     }
 }

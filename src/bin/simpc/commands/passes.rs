@@ -1,8 +1,8 @@
 //! `simpc passes`: the pass table.
 
-use simp_compiler::opt::{Level, PASSES};
+use simpc::{Choice, Optimization, Pass, Table};
 
-use crate::cli::{Failure, OutputOption, Table};
+use crate::{failure::Failure, files::OutputOption};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Arguments {
@@ -12,12 +12,13 @@ pub(crate) struct Arguments {
 
 pub(crate) fn execute(arguments: Arguments) -> Result<(), Failure> {
     let mut table = Table::new(["pass", "from", "what it does"]);
-    for pass in PASSES {
-        table.row([pass.name, &format!("-{:?}", pass.level), pass.summary]);
+    for pass in Pass::all() {
+        let level = pass.level().map_or("-".to_owned(), |level| format!("-O{}", level.name()));
+        table.row([pass.name(), &level, pass.summary()]);
     }
-    let schedules = [Level::O1, Level::O2].map(|level| {
-        let names: Vec<_> = level.passes().iter().map(|pass| pass.name).collect();
-        format!("-{level:?} is --passes {}\n", names.join(","))
+    let schedules = [Optimization::Basic, Optimization::Full].map(|level| {
+        let names: Vec<_> = level.passes().into_iter().map(Pass::name).collect();
+        format!("-O{} is --passes {}\n", level.name(), names.join(","))
     });
     arguments.output.write(&[], format_args!("{table}\n{}", schedules.concat()))
 }

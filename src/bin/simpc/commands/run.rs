@@ -4,13 +4,13 @@ use std::mem::ManuallyDrop;
 
 use clap::ValueEnum;
 use serde_json::json;
-use simp_compiler::{ir::Listing, pipeline::Language};
-use simp_runtime::Limits;
-use simp_vm::{Counting, Outcome};
+use simpc::{Language, Limits, PhiReading, RunError, Stage, Value};
 
-use crate::cli::{
-    CompileOptions, Failure, InputArgument, LimitOptions, Output, OutputOption, PhiOption, ProgramArgument,
-    Reporter, SourceFile, name_of,
+use crate::{
+    arguments::{CompileOptions, InputArgument, LimitOptions, ProgramArgument, name_of, one_of},
+    failure::Failure,
+    files::{Output, OutputOption, SourceFile},
+    messages::Reporter,
 };
 
 const EXAMPLES: &str = "\
@@ -31,8 +31,8 @@ pub(crate) struct Arguments {
     #[arg(long)]
     engine: Option<Engine>,
     /// How the small-step machine reads φs
-    #[arg(long, value_name = "READING", default_value = "parallel")]
-    phi: PhiOption,
+    #[arg(long, value_name = "READING", value_parser = one_of::<PhiReading>(), default_value = "parallel")]
+    phi: PhiReading,
     /// Report how many instructions were executed, and what counts as one
     #[arg(long)]
     stats: bool,
@@ -72,9 +72,9 @@ impl Engine {
 
 pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), Failure> {
     let engine = match (arguments.engine, arguments.phi) {
-        (engine, PhiOption::Parallel) => engine.unwrap_or(Engine::Vm),
-        (None | Some(Engine::Step), PhiOption::Sequential) => Engine::Step,
-        (Some(_), PhiOption::Sequential) => {
+        (engine, PhiReading::Parallel) => engine.unwrap_or(Engine::Vm),
+        (None | Some(Engine::Step), _) => Engine::Step,
+        (Some(_), _) => {
             return Err(Failure::usage(
                 "`--phi sequential` needs `--engine step`, the one engine that runs φs",
             ));
@@ -83,16 +83,16 @@ pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), F
     let file = arguments.program.read(&arguments.compile, reporter)?;
     let mut output = arguments.output.open(&[&file])?;
     let run = Run { arguments: &arguments, file: &file, limits: arguments.limits.limits(), reporter };
-    let outcome = match engine {
+    let (result, steps) = match engine {
         Engine::Vm => run.on_vm(&mut output),
         Engine::Step => run.on_machine(&mut output),
         Engine::Ast => run.on_source_tree(&mut output),
     }?;
-    if let Ok(Some(result)) = outcome.result {
+    if let Ok(Some(result)) = result {
         output.show(format_args!("{result}\n"))?;
     }
-    let conclusion = reporter.conclude(file.source(), &outcome, output);
-    if let Some(steps) = outcome.steps.filter(|_| arguments.stats) {
+    let conclusion = output.conclude(file.source(), result.as_ref().err(), reporter);
+    if let Some(steps) = steps.filter(|_| arguments.stats) {
         let what_counts = engine.what_counts();
         reporter.report(
             || format!("instructions executed: {steps}\nnote: {what_counts}\n"),
@@ -110,56 +110,45 @@ struct Run<'a> {
     reporter: &'a Reporter,
 }
 
+/// How a run ended, and its steps if they were counted.
+type End = (Result<Option<Value>, RunError>, Option<u64>);
+
 impl Run<'_> {
-    fn on_vm(&self, output: &mut Output) -> Result<Outcome, Failure> {
-        let executable = self.file.executable(&self.arguments.compile, self.reporter)?;
-        let input = self.arguments.input.value(executable.reads_input, self.reporter);
-        let counting = if self.arguments.stats { Counting::On } else { Counting::Off };
-        Ok(simp_vm::interpret(executable.bytecode, input, &self.limits, counting, output))
+    fn on_vm(&self, output: &mut Output) -> Result<End, Failure> {
+        let program = self.arguments.compile.program(self.file, self.reporter)?;
+        let input = self.arguments.input.value(|| program.reads_input(), self.reporter);
+        if !self.arguments.stats {
+            return Ok((program.run(input, &self.limits, output), None));
+        }
+        let outcome = program.run_counted(input, &self.limits, output);
+        Ok((outcome.result, outcome.steps))
     }
 
-    fn on_machine(&self, output: &mut Output) -> Result<Outcome, Failure> {
+    fn on_machine(&self, output: &mut Output) -> Result<End, Failure> {
+        let (options, source) = (&self.arguments.compile, self.file.source());
         // Passes rewrite φs, so those of an SSA file are read as written unless a pass is asked for.
-        let CompileOptions { level, passes, .. } = &self.arguments.compile;
-        let as_written = self.arguments.phi == PhiOption::Sequential
+        let as_written = self.arguments.phi == PhiReading::Sequential
             && self.file.language() == Some(Language::Ssa)
-            && level.is_none()
-            && passes.is_none();
-        let compiled =
-            self.file.compile("`--engine step`", &self.arguments.compile, self.reporter, |pipeline| {
-                let pa = pipeline.pa()?;
-                let written = as_written.then(|| pa.clone());
-                let ssa = pipeline.construct(pa)?;
-                let reads_input = ssa.reads_input();
-                let listing = match written {
-                    Some(written) => written,
-                    None => Listing::of(&pipeline.optimize(ssa)?),
-                };
-                Ok((reads_input, listing))
-            })?;
-        let (reads_input, listing) = ManuallyDrop::into_inner(compiled);
-        let input = self.arguments.input.value(reads_input, self.reporter);
-        let mut machine =
-            simp_vm::load_machine(listing, input, &self.limits).with_phis(self.arguments.phi.into());
+            && options.level.is_none()
+            && options.passes.is_none();
+        let compiler = options.compiler(self.file, "`--engine step`", Language::ALL, self.reporter)?;
+        let listing = compiler.listing(source, if as_written { Stage::Pa } else { Stage::Opt })?;
+        let input = self.arguments.input.value(|| compiler.reads_input(source), self.reporter);
+        let mut machine = listing.into_machine(input, &self.limits).with_phis(self.arguments.phi);
         let outcome = machine.run(output);
         if let Some(divergence) = machine.divergence() {
-            self.reporter.divergence(self.file.source(), divergence);
+            self.reporter.divergence(source, divergence);
         }
-        Ok(outcome)
+        Ok((outcome.result, outcome.steps))
     }
 
-    fn on_source_tree(&self, output: &mut Output) -> Result<Outcome, Failure> {
-        let purpose = "`--engine ast`";
-        self.file.require(purpose, &[Language::Simp])?;
-        let compiled = self.file.compile(purpose, &self.arguments.compile, self.reporter, |pipeline| {
-            let typed = pipeline.typed()?;
-            // Only the note about a missing input needs any later stage.
-            let pa = self.arguments.input.is_missing().then(|| pipeline.lower(&typed));
-            let ssa = pa.map(|pa| pipeline.construct(pa)).transpose()?;
-            Ok((ssa.is_some_and(|ssa| ssa.reads_input()), typed))
-        })?;
-        let (reads_input, typed) = &*compiled;
-        let input = self.arguments.input.value(*reads_input, self.reporter);
-        Ok(simp_vm::evaluate(&typed.ast, &typed.types, input, &self.limits, output))
+    fn on_source_tree(&self, output: &mut Output) -> Result<End, Failure> {
+        let (options, source) = (&self.arguments.compile, self.file.source());
+        let compiler = options.compiler(self.file, "`--engine ast`", &[Language::Simp], self.reporter)?;
+        // The exit of the process is quicker than freeing it.
+        let tree = ManuallyDrop::new(compiler.source_tree(source)?);
+        let input = self.arguments.input.value(|| compiler.reads_input(source), self.reporter);
+        let outcome = tree.run(input, &self.limits, output);
+        Ok((outcome.result, outcome.steps))
     }
 }

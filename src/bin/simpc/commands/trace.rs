@@ -1,19 +1,15 @@
 //! `simpc trace`: a line for each step of the small-step machine.
 
-use std::{io::Write, mem::ManuallyDrop};
+use std::io::Write;
 
 use clap::ValueEnum;
-use simp_compiler::{
-    ir::Program,
-    pipeline::{Language, Stage},
-};
+use simpc::{Language, PhiReading, Stage, TraceFormat};
 
 use crate::{
-    cli::{
-        CompileOptions, Failure, InputArgument, LimitOptions, OutputOption, PhiOption, ProgramArgument,
-        Reporter,
-    },
-    derivation::{self, Layout},
+    arguments::{CompileOptions, InputArgument, LimitOptions, ProgramArgument, one_of},
+    failure::Failure,
+    files::OutputOption,
+    messages::Reporter,
 };
 
 const EXAMPLES: &str = "\
@@ -33,11 +29,11 @@ pub(crate) struct Arguments {
     #[arg(long)]
     stage: Option<StageOption>,
     /// How φs are read
-    #[arg(long, value_name = "READING", default_value = "parallel")]
-    phi: PhiOption,
+    #[arg(long, value_name = "READING", value_parser = one_of::<PhiReading>(), default_value = "parallel")]
+    phi: PhiReading,
     /// The form of each step
-    #[arg(long, default_value = "text")]
-    format: Format,
+    #[arg(long, value_parser = one_of::<TraceFormat>(), default_value = "text")]
+    format: TraceFormat,
     /// Show the whole environment after each step, not only what changed
     #[arg(long, alias = "env")]
     environment: bool,
@@ -61,14 +57,6 @@ enum StageOption {
     Relabelled,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum Format {
-    /// A derivation to read
-    Text,
-    /// A line of JSON for each step
-    Json,
-}
-
 pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), Failure> {
     let file = arguments.program.read(&arguments.compile, reporter)?;
     let stage = match (arguments.stage, file.language()) {
@@ -78,30 +66,21 @@ pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), F
         (Some(StageOption::Opt), _) => Stage::Opt,
         (Some(StageOption::Relabelled), _) => Stage::Relabelled,
     };
-    let listing =
-        file.compile("`trace`", &arguments.compile, reporter, |pipeline| pipeline.listing(stage))?;
-    let listing = ManuallyDrop::into_inner(listing);
-    let input = arguments.input.value(Program::from_listing(listing.clone()).reads_input(), reporter);
-    let layout = (arguments.format == Format::Text).then(|| Layout::new(&listing));
-    let mut machine =
-        simp_vm::load_machine(listing, input, &arguments.limits.limits()).with_phis(arguments.phi.into());
+    let compiler = arguments.compile.compiler(&file, "`trace`", Language::ALL, reporter)?;
+    let listing = compiler.listing(file.source(), stage)?;
+    let input = arguments.input.value(|| listing.reads_input(), reporter);
+    let trace = listing.trace(arguments.format, arguments.environment);
+    let mut machine = listing.into_machine(input, &arguments.limits.limits()).with_phis(arguments.phi);
 
     let mut output = arguments.output.open(&[&file])?;
     while let Some(step) = machine.step() {
-        let line = match &layout {
-            Some(layout) => layout.line(&step, &machine, arguments.environment),
-            None => derivation::json(&step, &machine, arguments.environment).to_string(),
-        };
-        output.show(line + "\n")?;
+        output.show(trace.line(&step, &machine) + "\n")?;
         if let Some(first) = step.divergence.as_ref().filter(|&this| machine.divergence() == Some(this)) {
             // The warning belongs after its step, even when both streams go to one place.
             output.flush().map_err(|error| output.failure(&error))?;
             reporter.divergence(file.source(), first);
         }
     }
-    reporter.conclude(
-        file.source(),
-        machine.outcome().expect("a machine with no step left has ended"),
-        output,
-    )
+    let outcome = machine.outcome().expect("a machine with no step left has ended");
+    output.conclude(file.source(), outcome.result.as_ref().err(), reporter)
 }

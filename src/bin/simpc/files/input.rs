@@ -1,21 +1,16 @@
-//! Reading the file of a program, and taking it through the pipeline with its messages shown.
+//! Reading the file of a program.
 
 use std::{
     fs::File,
     io::{self, Read},
-    mem::ManuallyDrop,
     path::Path,
 };
 
 use clap::ValueEnum;
 use same_file::Handle;
-use simp_compiler::{
-    Diagnostic, Diagnostics, Source,
-    bytecode::{self, Verified},
-    pipeline::{Language, Pipeline, Rejected, Step},
-};
+use simpc::{Compiler, Diagnostic, Language, Program, Source};
 
-use super::{CompileOptions, Failure, Reporter, progress::Progress};
+use crate::{failure::Failure, messages::Reporter};
 
 /// The size of the largest bytecode file that is read. It holds its source as well as its code.
 const MAX_BYTECODE_BYTES: usize = 8 * Source::MAX_BYTES;
@@ -60,15 +55,8 @@ pub(crate) struct SourceFile {
 
 enum Content {
     Text(Source, Language),
-    Bytecode(&'static Verified),
-}
-
-/// A program that is ready for the VM.
-pub(crate) struct Executable {
     /// It lasts as long as the process, whose exit is quicker than freeing it.
-    pub(crate) bytecode: &'static Verified,
-    /// Whether the program as written reads `input`.
-    pub(crate) reads_input: bool,
+    Bytecode(&'static Program),
 }
 
 impl SourceFile {
@@ -102,7 +90,7 @@ impl SourceFile {
     pub(crate) fn source(&self) -> &Source {
         match &self.content {
             Content::Text(source, _) => source,
-            Content::Bytecode(bytecode) => &bytecode.source,
+            Content::Bytecode(program) => program.source(),
         }
     }
 
@@ -131,60 +119,14 @@ impl SourceFile {
         })
     }
 
-    /// Takes its text as far through the pipeline as `stages` goes, and shows the diagnostics and
-    /// whatever `options` ask for. Bytecode has no stages, and is refused for `purpose`.
-    ///
-    /// The result is never freed: the exit of the process is quicker.
-    pub(crate) fn compile<T>(
-        &self,
-        purpose: &str,
-        options: &CompileOptions,
-        reporter: &Reporter,
-        stages: impl FnOnce(&mut Pipeline<'_>) -> Result<T, Rejected>,
-    ) -> Result<ManuallyDrop<T>, Failure> {
-        self.compile_observed(purpose, options, reporter, &mut |_| {}, stages)
-    }
-
-    /// As [`Self::compile`], with `observer` told of each stage and pass.
-    pub(crate) fn compile_observed<T>(
-        &self,
-        purpose: &str,
-        options: &CompileOptions,
-        reporter: &Reporter,
-        observer: &mut dyn FnMut(&Step<'_>),
-        stages: impl FnOnce(&mut Pipeline<'_>) -> Result<T, Rejected>,
-    ) -> Result<ManuallyDrop<T>, Failure> {
-        let language = self.require(purpose, &[Language::Simp, Language::Pa, Language::Ssa])?;
-        let (mut diagnostics, mut progress) = (Diagnostics::default(), Progress::new(options, reporter));
-        let result = stages(
-            &mut Pipeline::new(self.source(), language, &options.for_pipeline(), &mut diagnostics).observed(
-                &mut |step| {
-                    progress.record(&step);
-                    observer(&step);
-                },
-            ),
-        );
-        reporter.diagnostics(self.source(), &diagnostics);
-        progress.finish();
-        result.map(ManuallyDrop::new).map_err(|Rejected| Failure::Rejected)
-    }
-
-    /// Its bytecode: as it was read, or compiled now.
-    pub(crate) fn executable(
-        &self,
-        options: &CompileOptions,
-        reporter: &Reporter,
-    ) -> Result<Executable, Failure> {
-        if let Content::Bytecode(bytecode) = self.content {
-            return Ok(Executable { bytecode, reads_input: bytecode.reads_input() });
-        }
-        let executable = self.compile("compiling", options, reporter, |pipeline| {
-            let ssa = pipeline.ssa()?;
-            let reads_input = ssa.reads_input();
-            let optimized = pipeline.optimize(ssa)?;
-            Ok(Executable { bytecode: Box::leak(Box::new(pipeline.generate(optimized)?)), reads_input })
-        });
-        executable.map(ManuallyDrop::into_inner)
+    /// Its bytecode: as it was read, or as `compiler` compiles it now.
+    pub(crate) fn program(&self, compiler: Compiler) -> Result<&'static Program, Failure> {
+        Ok(match &self.content {
+            Content::Text(source, language) => {
+                Box::leak(Box::new(compiler.with_language(*language).compile(source)?))
+            }
+            Content::Bytecode(program) => program,
+        })
     }
 }
 
@@ -196,8 +138,8 @@ impl Content {
         })?;
         match kind.language() {
             Some(language) => Ok(Self::Text(Source::decode(name, &bytes)?, language)),
-            None => match bytecode::decode(&bytes) {
-                Ok(bytecode) => Ok(Self::Bytecode(Box::leak(Box::new(bytecode)))),
+            None => match Program::from_bytes(&bytes) {
+                Ok(program) => Ok(Self::Bytecode(Box::leak(Box::new(program)))),
                 Err(error) => Err(Diagnostic::error(format!("cannot load `{name}`: {error}"))
                     .help("`simpc build` makes it again from its source")),
             },
@@ -218,11 +160,11 @@ fn read_bounded(
     declared: Option<FileKind>,
 ) -> io::Result<(FileKind, Result<Vec<u8>, TooLarge>)> {
     let mut bytes = Vec::new();
-    reader.by_ref().take(bytecode::MAGIC.len() as u64).read_to_end(&mut bytes)?;
-    let has_magic = bytes == bytecode::MAGIC;
+    reader.by_ref().take(Program::MAGIC.len() as u64).read_to_end(&mut bytes)?;
+    let has_magic = bytes == Program::MAGIC;
     let kind = declared.unwrap_or(if has_magic { FileKind::Bytecode } else { FileKind::Simp });
     // A short read was the end, and reading on would make a terminal wait for a second one.
-    if bytes.len() < bytecode::MAGIC.len() || kind == FileKind::Bytecode && !has_magic {
+    if bytes.len() < Program::MAGIC.len() || kind == FileKind::Bytecode && !has_magic {
         return Ok((kind, Ok(bytes)));
     }
     let limit = if kind == FileKind::Bytecode { MAX_BYTECODE_BYTES } else { Source::MAX_BYTES };

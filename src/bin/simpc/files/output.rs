@@ -8,8 +8,10 @@ use std::{
 };
 
 use same_file::Handle;
+use simpc::{RunError, Source, Stop};
 
-use super::{Failure, FileKind, SourceFile};
+use super::input::{FileKind, SourceFile};
+use crate::{failure::Failure, messages::Reporter};
 
 /// The option that says where results go.
 #[derive(Debug, Default, clap::Args)]
@@ -75,6 +77,21 @@ impl Output {
     pub(crate) fn finish(self) -> Result<(), Failure> {
         let sink = self.buffer.into_inner().map_err(io::IntoInnerError::into_error);
         sink.and_then(Sink::finish).map_err(|error| Failure::writing(&self.name, &error))
+    }
+
+    /// Ends a run that wrote here. What it printed is delivered first, then the trap or limit of `error`.
+    pub(crate) fn conclude(
+        self,
+        source: &Source,
+        error: Option<&RunError>,
+        reporter: &Reporter,
+    ) -> Result<(), Failure> {
+        let Some(error) = error else { return self.finish() };
+        if let Stop::Output(kind) = error.stop {
+            return Err(self.failure(&kind.into()));
+        }
+        let delivery = self.finish();
+        Err(reporter.stopped(source, error).after(delivery))
     }
 
     /// Finishes results that tell of `verdict`.

@@ -1,11 +1,7 @@
 //! Diagnostics, traps and limits as `--message-format json` gives them. See `docs/command-line.md`.
 
 use serde_json::{Value as Json, json};
-use simp_compiler::{Diagnostic, Severity, Source, Span};
-use simp_runtime::{Limit, Stop, Trap};
-use simp_vm::RunError;
-
-use super::options::flag_of;
+use simpc::{Diagnostic, Limit, RunError, Severity, Source, Span, Stop, Trap, flag_of};
 
 /// An error or a warning.
 pub(super) fn diagnostic(source: &Source, diagnostic: &Diagnostic) -> Json {

@@ -1,57 +1,42 @@
-//! `--print-passes` and `--time-passes`.
+//! What is shown of a compilation: its diagnostics, and `--print-passes` and `--time-passes`.
 
-use std::time::Duration;
+use serde_json::{Value as Json, json};
+use simpc::{Event, Timings};
 
-use serde_json::json;
-use simp_compiler::pipeline::Step;
+use super::reporter::Reporter;
 
-use super::{CompileOptions, Reporter, Table, quantity};
-
-/// Watches one compilation.
-pub(super) struct Progress<'a> {
-    options: &'a CompileOptions,
-    reporter: &'a Reporter,
-    timings: Vec<(&'static str, Duration)>,
+/// The observer of a compiler.
+pub(crate) struct Progress {
+    pub(crate) reporter: Reporter,
+    pub(crate) print_passes: bool,
+    pub(crate) time_passes: bool,
 }
 
-impl<'a> Progress<'a> {
-    pub(super) fn new(options: &'a CompileOptions, reporter: &'a Reporter) -> Self {
-        Self { options, reporter, timings: Vec::new() }
-    }
-
-    /// Takes note of a stage or pass that has just run.
-    pub(super) fn record(&mut self, step: &Step<'_>) {
-        if self.options.time_passes {
-            self.timings.push((step.name, step.time));
-        }
-        if self.options.print_passes
-            && let Some(program) = step.changed
-        {
-            let ssa = program.to_string();
-            self.reporter.report(
-                || format!("// after {}\n{ssa}\n", step.name),
-                || json!({ "kind": "pass", "pass": step.name, "ssa": ssa }),
-            );
-        }
-    }
-
-    /// Shows the timings, if they were asked for.
-    pub(super) fn finish(self) {
-        if self.timings.is_empty() {
-            return;
-        }
-        let text = || {
-            let total: Duration = self.timings.iter().map(|&(_, time)| time).sum();
-            let mut table = Table::new(["stage or pass", "time", "share"]).right_aligned_from(1);
-            for &(name, time) in self.timings.iter().chain([&("total", total)]) {
-                let share = 100.0 * time.div_duration_f64(total.max(Duration::from_nanos(1)));
-                table.row([name, &quantity::milliseconds(time), &format!("{share:.1}%")]);
+impl Progress {
+    /// Shows as much of `event` as was asked for.
+    pub(crate) fn show(&self, event: &Event<'_>) {
+        match *event {
+            Event::PassChanged { pass, ssa, .. } if self.print_passes => self.reporter.report(
+                || format!("// after {pass}\n{ssa}\n"),
+                || json!({ "kind": "pass", "pass": pass, "ssa": ssa.to_string() }),
+            ),
+            Event::Finished { source, diagnostics, omitted, timings, .. } => {
+                diagnostics.iter().for_each(|diagnostic| self.reporter.diagnostic(source, diagnostic));
+                if omitted > 0 {
+                    let (plural, name) = (if omitted == 1 { "" } else { "s" }, source.name());
+                    self.reporter.note(&format!("{omitted} more diagnostic{plural} of `{name}` not shown"));
+                }
+                if self.time_passes && !timings.steps.is_empty() {
+                    self.reporter.report(|| timings.table().to_string(), || to_json(timings));
+                }
             }
-            table.to_string()
-        };
-        let entry = |(name, time): &(_, Duration)| json!({ "name": name, "seconds": time.as_secs_f64() });
-        let json =
-            || json!({ "kind": "timings", "steps": self.timings.iter().map(entry).collect::<Vec<_>>() });
-        self.reporter.report(text, json);
+            _ => {}
+        }
     }
+}
+
+fn to_json(timings: &Timings) -> Json {
+    let steps =
+        timings.steps.iter().map(|(name, time)| json!({ "name": name, "seconds": time.as_secs_f64() }));
+    json!({ "kind": "timings", "steps": steps.collect::<Json>() })
 }

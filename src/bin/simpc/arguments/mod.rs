@@ -1,0 +1,8 @@
+//! The arguments that several commands take, and how their values are typed.
+
+mod options;
+pub(crate) mod quantity;
+
+pub(crate) use options::{
+    CompileOptions, InputArgument, LimitOptions, ProgramArgument, name_of, one_of, possible_values,
+};

@@ -1,0 +1,92 @@
+//! The page of `simpc explore`.
+
+use serde_json::{Value as Json, json};
+use simp_compiler::ir::Program;
+use simp_views::explorer::{self, PassRun, Stages};
+
+use crate::{Comparison, CompileError, Compiler, Diagnostic, Exploration, Levels, RunError, Source};
+
+/// The largest program that gets a page, in φs and instructions of SSA and in bytes of text.
+const MOST_INSTRUCTIONS: usize = 30_000;
+const MOST_BYTES: usize = 2 << 20;
+
+/// Where the runs that are counted stop without a step limit, so that an endless program gets its page.
+const COUNTED_STEPS: u64 = 50_000_000;
+
+/// Every stage and pass of one program.
+pub struct Explorer<'a> {
+    source: &'a Source,
+    stages: Stages,
+    levels: Levels,
+}
+
+/// One offline web page.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Page {
+    /// The whole file.
+    pub html: String,
+    /// Why the run that it shows ends early, if it does.
+    pub early_end: Option<RunError>,
+}
+
+impl Compiler {
+    /// Compiles `source`, and keeps what each stage and pass made of it.
+    pub fn explore<'a>(&self, source: &'a Source) -> Result<Explorer<'a>, CompileError> {
+        let mut passes = Vec::new();
+        let (stages, _) =
+            self.observed(source, &mut |step| passes.extend(PassRun::of(step)), |pipeline| {
+                let first = pipeline.pa()?;
+                let ssa = pipeline.construct(first.clone())?;
+                let fits = size(&ssa) <= MOST_INSTRUCTIONS && source.text().len() <= MOST_BYTES;
+                fits.then(|| Stages::compile(pipeline, self.language, first, ssa)).transpose()
+            })?;
+        let mut stages = stages.ok_or_else(|| self.reject(source, too_large(source)))?;
+        stages.passes = passes;
+        Ok(Explorer { source, stages, levels: self.unobserved().levels(source)? })
+    }
+}
+
+impl Explorer<'_> {
+    /// Whether the program reads `input`.
+    pub fn reads_input(&self) -> bool {
+        self.levels.reads_input()
+    }
+
+    /// Runs the program as `exploration` says, and makes the page.
+    pub fn page(&self, exploration: &Exploration) -> Page {
+        let limits = exploration.limits.with_max_steps(exploration.limits.max_steps.unwrap_or(COUNTED_STEPS));
+        let comparison = self.levels.compare(exploration.input, &limits);
+        Page {
+            html: explorer::page(self.source, &self.stages, exploration, counts(&comparison)),
+            early_end: comparison.levels[0].outcome.result.clone().err(),
+        }
+    }
+}
+
+fn size(program: &Program) -> usize {
+    let blocks = program.functions.values().flat_map(|function| function.laid_out());
+    blocks.map(|(_, block)| block.phis.len() + block.instructions.len() + 1).sum()
+}
+
+fn too_large(source: &Source) -> Diagnostic {
+    let mebibytes = MOST_BYTES >> 20;
+    Diagnostic::error(format!("`{}` is too large for a page", source.name()))
+        .note(format!("the limits are {MOST_INSTRUCTIONS} instructions of SSA and {mebibytes} MiB of text"))
+        .help("`--emit` and `--print-passes` show the stages of a program of any size")
+}
+
+/// The table of `simpc compare` without its times, so that the same command gives the same page.
+fn counts(comparison: &Comparison) -> Json {
+    let levels = comparison.levels.iter().map(|level| {
+        json!({
+            "name": level.name,
+            "ssaSize": level.ssa_size,
+            "phis": level.phis,
+            "bytecodeSize": level.bytecode_size,
+            "executed": level.outcome.steps,
+            "isCut": level.hit_a_limit(),
+        })
+    });
+    json!({ "levels": levels.collect::<Json>(), "verdict": comparison.verdict() })
+}

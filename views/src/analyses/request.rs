@@ -1,0 +1,115 @@
+//! Which analysis is wanted, and in what form.
+
+use std::io;
+
+use simp_compiler::{
+    ir::Nodes,
+    pipeline::{Language, Stage},
+};
+
+crate::choices! {
+    /// An analysis of a program.
+    pub enum Analysis {
+        /// The successors of each node
+        Cfg = "cfg",
+        /// Dominators
+        Dom = "dom",
+        /// Dominance frontiers
+        Df = "df",
+        /// The variables whose iterated frontier has each node
+        PhiSites = "phi-sites",
+        /// The walk that gives variables their versions, with its stacks
+        Renaming = "renaming",
+        /// Live variables
+        Liveness = "liveness",
+        /// Available expressions
+        Available = "available",
+        /// Anticipable expressions
+        Anticipable = "anticipable",
+        /// Reaching definitions
+        Reaching = "reaching",
+        /// The constants that each of three analyses finds
+        Constants = "constants",
+    }
+}
+
+crate::choices! {
+    /// The form in which an analysis is written.
+    #[derive(Default)]
+    pub enum Format {
+        /// An aligned table
+        #[default]
+        Text = "text",
+        /// An object for each function, with a fact for each label
+        Json = "json",
+        /// A graph for Graphviz
+        Dot = "dot",
+        /// A picture
+        Svg = "svg",
+    }
+}
+
+/// An analysis and its options. Start from [`Request::new`], and set the fields that should differ.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Request {
+    /// The analysis.
+    pub analysis: Analysis,
+    /// What a node of the flow graph is.
+    pub nodes: Nodes,
+    /// The form in which it is written.
+    pub format: Format,
+    /// Whether each round of a fixed point is shown too.
+    pub iterations: bool,
+    /// The stage that is analysed, if it is not the PA.
+    pub stage: Option<Stage>,
+}
+
+/// Why something of an accepted program cannot be shown.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ShowError {
+    /// What was asked for does not suit the program, or itself. The text says what would.
+    #[error("{0}")]
+    Unsuitable(String),
+    /// It would be too large. The text says what would be smaller.
+    #[error("{0}")]
+    TooLarge(String),
+    /// The writer failed.
+    #[error(transparent)]
+    Output(#[from] io::Error),
+}
+
+impl Analysis {
+    /// The languages whose programs have it.
+    pub fn languages(self) -> &'static [Language] {
+        match self {
+            Self::Renaming => &[Language::Simp, Language::Pa],
+            _ => Language::ALL,
+        }
+    }
+}
+
+impl Request {
+    /// `analysis` of the basic blocks of the PA, as an aligned table.
+    pub fn new(analysis: Analysis) -> Self {
+        Self { analysis, nodes: Nodes::Blocks, format: Format::Text, iterations: false, stage: None }
+    }
+
+    /// Refuses options that the analysis cannot obey.
+    pub fn check(&self) -> Result<(), ShowError> {
+        let is_drawn = matches!(self.format, Format::Dot | Format::Svg);
+        let fault = match self.analysis {
+            Analysis::Cfg | Analysis::Dom if is_drawn && self.iterations => {
+                "`--iterations` needs `--format text` or `--format json`"
+            }
+            Analysis::Cfg | Analysis::Dom => return Ok(()),
+            _ if is_drawn => "only `cfg` and `dom` are graphs; use `--format text` or `--format json`",
+            Analysis::Constants | Analysis::Renaming if self.stage.is_some() => {
+                "this analysis compares PA with SSA, so it takes no `--stage`"
+            }
+            _ => return Ok(()),
+        };
+        Err(ShowError::Unsuitable(fault.to_owned()))
+    }
+}

@@ -1,0 +1,113 @@
+//! Pictures of the flow graph and the dominator tree.
+//!
+//! The layout is layered, and follows the program's structure instead of searching: [`ranks`] gives
+//! each node its row, [`place`] puts it below its immediate dominator, and [`route`] draws the edges
+//! in the channels between the rows. [`svg`] writes the result as a file; the explorer draws the same
+//! geometry with the same [`STYLE`].
+
+mod geometry;
+mod place;
+mod ranks;
+mod route;
+pub(crate) mod svg;
+#[cfg(test)]
+mod tests;
+
+use std::collections::HashSet;
+
+use simp_compiler::{
+    analysis::{Dominators, FlowGraph},
+    ir::{BlockId, Terminator},
+};
+
+use self::geometry::{Direction, Edge, Node, widest};
+pub(crate) use self::geometry::{LINE_HEIGHT, PADDING, Picture, STYLE, TextLine, TooLarge, index};
+
+/// Which graph is drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Subject {
+    FlowGraph,
+    DominatorTree,
+}
+
+/// Lays out the `subject` of `graph`, with the lines of `text` in the box of each block.
+pub(crate) fn draw(
+    subject: Subject,
+    graph: &FlowGraph<'_>,
+    tree: &Dominators,
+    text: impl Fn(BlockId) -> Vec<TextLine>,
+) -> Result<Picture, TooLarge> {
+    TooLarge::of(graph).map_or(Ok(()), Err)?;
+    let blocks = &graph.function.layout;
+    let (edges, ranks) = match subject {
+        Subject::FlowGraph => {
+            let edges = flow_edges(graph, tree);
+            let ranks = ranks::of_flow_graph(graph, &edges);
+            (edges, ranks)
+        }
+        Subject::DominatorTree => {
+            let edges = blocks.iter().filter_map(|&block| Some(Edge::new(tree.immediate(block)?, block)));
+            let rank = |&block| if graph.cfg.is_reachable(block) { tree.depth(block) } else { 1 };
+            (edges.collect(), blocks.iter().map(rank).collect())
+        }
+    };
+    let texts: Vec<_> = blocks.iter().map(|&block| text(block)).collect();
+    let margin = widest(texts.iter().flatten().map(|line| &*line.label)) + 2 * PADDING;
+    let nodes = blocks.iter().zip(texts).map(|(&block, lines)| Node {
+        // An even width has a whole number for its centre.
+        width: (margin + widest(lines.iter().map(|line| &*line.text)) + 3 * PADDING).max(64) & !1,
+        height: lines.len().max(1) as i32 * LINE_HEIGHT + 2 * PADDING,
+        left: 0,
+        top: 0,
+        lines,
+        is_reachable: graph.cfg.is_reachable(block),
+        rank: ranks[index(block)],
+        parent: tree.immediate(block).map(index),
+    });
+    let mut picture = Picture { width: 0, height: 0, margin, nodes: nodes.collect(), edges };
+    place::place(&mut picture);
+    route::route(&mut picture);
+    Ok(picture)
+}
+
+fn flow_edges(graph: &FlowGraph<'_>, tree: &Dominators) -> Vec<Edge> {
+    let closing = closing_edges(graph);
+    let mut edges = Vec::new();
+    for (from, block) in graph.function.laid_out() {
+        let targets = match block.terminator {
+            Terminator::Jump(target) => vec![(target, None)],
+            Terminator::Branch { if_true, if_false, .. } => {
+                vec![(if_true, Some(true)), (if_false, Some(false))]
+            }
+            Terminator::Return(_) => Vec::new(),
+        };
+        edges.extend(targets.into_iter().map(|(to, condition)| {
+            let direction = if tree.dominates(to, from) {
+                Direction::Back
+            } else if closing.contains(&(from, to)) {
+                Direction::Retreating
+            } else {
+                Direction::Forward
+            };
+            Edge { condition, direction, ..Edge::new(from, to) }
+        }));
+    }
+    edges
+}
+
+/// The edges that close a cycle in a depth-first search. In an irreducible loop that depends on the
+/// search: this one follows the text, so that what falls through is drawn downward.
+fn closing_edges(graph: &FlowGraph<'_>) -> HashSet<(BlockId, BlockId)> {
+    let entry = graph.function.entry();
+    let (mut closing, mut seen, mut path) = (HashSet::new(), HashSet::from([entry]), vec![entry]);
+    while let Some(&block) = path.last() {
+        let successors = graph.cfg.successors(block);
+        if let Some(&next) = successors.iter().find(|&&next| seen.insert(next)) {
+            path.push(next);
+        } else {
+            closing.extend(successors.iter().filter(|&to| path.contains(to)).map(|&to| (block, to)));
+            path.pop();
+        }
+    }
+    closing
+}
