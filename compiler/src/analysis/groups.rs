@@ -1,9 +1,6 @@
 //! Side tables: a list for each key, and a forest of keys.
 
-use std::{
-    marker::PhantomData,
-    ops::{Index, IndexMut, Range},
-};
+use std::{marker::PhantomData, ops::Index};
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 
@@ -49,27 +46,12 @@ impl<K: EntityRef, V: Copy> Groups<K, V> {
     }
 }
 
-impl<K: EntityRef, V> Groups<K, V> {
-    #[inline]
-    fn range(&self, key: K) -> Range<usize> {
-        self.starts
-            .get(key.index()..key.index() + 2)
-            .map_or(0..0, |bounds| bounds[0] as usize..bounds[1] as usize)
-    }
-}
-
 impl<K: EntityRef, V> Index<K> for Groups<K, V> {
     type Output = [V];
 
     #[inline]
     fn index(&self, key: K) -> &[V] {
-        &self.values[self.range(key)]
-    }
-}
-
-impl<K: EntityRef, V> IndexMut<K> for Groups<K, V> {
-    fn index_mut(&mut self, key: K) -> &mut [V] {
-        let range = self.range(key);
-        &mut self.values[range]
+        let bounds = self.starts.get(key.index()..key.index() + 2);
+        bounds.map_or(&[], |bounds| &self.values[bounds[0] as usize..bounds[1] as usize])
     }
 }

@@ -60,10 +60,10 @@ fn construct(
     diagnostics: &mut Diagnostics,
 ) -> Program {
     let mut program = Program::from_listing(listing.clone());
-    for uses in ssa::construct(&mut program, flavour).chunk_by(|one, next| one.function == next.function) {
+    for uses in ssa::construct(&mut program, flavour).chunk_by(|one, next| one.0 == next.0) {
         unassigned::report(
-            &subjects[uses[0].function],
-            uses.iter().map(Use::from).collect(),
+            &subjects[uses[0].0],
+            uses.iter().map(|(_, found)| found.into()).collect(),
             severity,
             diagnostics,
         );
@@ -112,7 +112,10 @@ fn rename_result_register(subject: &Subject<'_>, function: &mut Function) -> Vec
         });
         block.instructions.splice(0..0, copies);
     }
-    ssa::rename_variables(subject.id, function, |variable| Some(variable) == register)
+    let cfg = function.reachable_graph();
+    let mut unassigned = ssa::repair(function, &cfg);
+    unassigned.retain(|found| Some(found.variable) == register);
+    unassigned
 }
 
 /// A call has a result to assign unless its function returns without one.

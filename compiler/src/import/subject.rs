@@ -9,7 +9,6 @@ use crate::{
 };
 
 pub(super) struct Subject<'a> {
-    pub(super) id: FunctionId,
     pub(super) function: &'a ListedFunction,
     pub(super) listing: &'a Listing,
     pub(super) source: &'a Source,
@@ -22,16 +21,9 @@ pub(super) type Subjects<'a> = PrimaryMap<FunctionId, Subject<'a>>;
 
 impl<'a> Subject<'a> {
     pub(super) fn all(listing: &'a Listing, dialect: Dialect, source: &'a Source) -> Subjects<'a> {
-        let functions = listing.functions.iter();
+        let functions = listing.functions.values();
         functions
-            .map(|(id, function)| Self {
-                id,
-                function,
-                listing,
-                source,
-                dialect,
-                reachable: function.reachable(),
-            })
+            .map(|function| Self { function, listing, source, dialect, reachable: function.reachable() })
             .collect()
     }
 

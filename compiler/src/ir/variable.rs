@@ -54,6 +54,13 @@ impl Variables {
         self.names[variable] = (name, Some(self.take_version(name)));
     }
 
+    /// Forgets all but the first `count` variables.
+    pub(crate) fn truncate(&mut self, count: usize) {
+        let mut names = Vec::from(std::mem::take(&mut self.names));
+        names.truncate(count);
+        self.names = names.into();
+    }
+
     fn take_version(&mut self, name: Name) -> u32 {
         let next = self.next_version.entry(name).or_default();
         *next += 1;

@@ -1,23 +1,29 @@
-//! Into SSA form, and out of it again.
+//! Into SSA form, and out of it again, with a file for each step.
 //!
-//! The way in is Cytron et al.'s: `place` finds the blocks where each variable may need a φ, `rename`
-//! gives every assignment a version and every use the version that reaches it, and `construct` drops
-//! the φs that are not wanted and numbers what is left. The way out is `relocate`, which turns the φs
-//! of each edge into a parallel copy, and `relabel`.
+//! The way in is Cytron et al.'s, and `construct` lists its steps. The algorithm is `place` and
+//! `rename`; `prune` and `number` refine what they leave. `repair` takes the same steps after a pass.
+//!
+//! The way out is `relocate`, which turns the φs of each edge into a `parallel_copy`, and `relabel`.
 
 mod construct;
+mod number;
 mod parallel_copy;
 mod place;
+mod prune;
 mod relabel;
 mod relocate;
+mod relocated;
 mod rename;
+mod repair;
 mod structured;
 mod verify;
 
-pub(crate) use construct::repair;
-pub use construct::{Flavour, UnassignedUse, construct, rename_variables};
-pub use place::phi_sites;
+pub use construct::construct;
+pub use number::UnassignedUse;
+pub use place::{Flavour, phi_sites};
 pub use relabel::relabel;
-pub use relocate::{Relocated, relocate};
+pub use relocate::relocate;
+pub use relocated::Relocated;
+pub use repair::repair;
 pub use structured::structured;
 pub use verify::{Fault, Violation, verify};

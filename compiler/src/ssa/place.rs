@@ -1,99 +1,128 @@
 //! φ placement: a variable needs a φ on the iterated dominance frontier of its assignments.
+//!
+//! ```text
+//! for each variable x
+//!     worklist ← the blocks that assign x
+//!     for each block b in the worklist
+//!         for each block d in DF(b) that has no φ for x yet
+//!             give d a φ for x, and since that assigns x, add d to the worklist
+//! ```
 
 use cranelift_entity::{EntitySet, SecondaryMap, packed_option::PackedOption};
 
-use super::Flavour;
 use crate::{
     analysis::{Cfg, Dominators, Frontiers, Groups},
-    ir::{BlockId, Function, Operand, Variable},
+    ir::{Block, BlockId, Function, Operand, Phi, PhiOperands, Variable},
 };
 
-/// For each block, the variables whose iterated frontier has it, in the order of their first
-/// assignments. These are the φs of minimal SSA before any is dropped.
-pub fn phi_sites(function: &Function, frontiers: &Frontiers) -> SecondaryMap<BlockId, Vec<Variable>> {
-    let assignments = Assignments::new(function, |variable| !function.variables.is_result(variable));
-    let mut iterated = frontiers.iterated();
-    let mut sites = SecondaryMap::<_, Vec<_>>::new();
-    for &variable in &assignments.variables {
-        iterated.of(&assignments.blocks[variable]).iter().for_each(|&block| sites[block].push(variable));
-    }
-    sites
-}
-
-/// Where the `chosen` variables may get φs, in the order of their first assignments.
-pub(super) fn place(
+/// For each block, the variables that get a φ there, in the order of their first assignments.
+/// `frontier` gives DF(b), and may leave out the blocks where a variable is to have no φ.
+pub fn phi_sites<Blocks: IntoIterator<Item = BlockId>>(
     function: &Function,
-    cfg: &Cfg,
-    dominators: &Dominators,
-    flavour: Flavour,
-    chosen: impl Fn(Variable) -> bool,
-) -> Vec<(BlockId, Variable)> {
-    if function.layout.len() == 1 {
-        return Vec::new();
-    }
-    let read_across_blocks = (flavour == Flavour::SemiPruned).then(|| read_before_assigned(function));
-    let assignments = Assignments::new(function, |variable| {
-        chosen(variable) && read_across_blocks.as_ref().is_none_or(|read| read.contains(variable))
-    });
-    let frontiers = Frontiers::new(cfg, dominators);
-    let mut iterated = frontiers.iterated();
-    let mut sites = Vec::new();
-    for &variable in &assignments.variables {
-        let blocks = &assignments.blocks[variable];
-        // Any block that `top` does not strictly dominate can be entered with the variable unassigned,
-        // so a φ there would be dropped. Stopping short of those keeps a deep nest of loops linear.
-        let top = blocks.iter().fold(blocks[0], |top, &block| dominators.lowest_common(top, block));
-        let found = if flavour == Flavour::Maximal && !function.variables.is_result(variable) {
-            &dominators.subtree(top)[1..]
-        } else {
-            iterated.within(blocks, |block| dominators.strictly_dominates(top, block))
-        };
-        sites.extend(found.iter().map(|&block| (block, variable)));
+    frontier: impl Fn(Variable, BlockId) -> Blocks,
+) -> SecondaryMap<BlockId, Vec<Variable>> {
+    let assignments = assignments(function);
+    let assigning_blocks = Groups::new(function.variables.count(), assignments.iter().copied());
+    let mut sites = function.block_table::<Vec<Variable>>();
+    let (mut done, mut worklist) = (EntitySet::new(), Vec::new());
+    for &(variable, _) in assignments.iter().filter(|&&(variable, _)| done.insert(variable)) {
+        worklist.extend_from_slice(&assigning_blocks[variable]);
+        worklist.dedup();
+        while let Some(block) = worklist.pop() {
+            for join in frontier(variable, block) {
+                if sites[join].last() != Some(&variable) {
+                    sites[join].push(variable);
+                    worklist.push(join);
+                }
+            }
+        }
     }
     sites
 }
 
-/// The blocks that assign each variable. The entry assigns the parameters.
-struct Assignments {
-    /// The variables, in the order of their first assignments.
-    variables: Vec<Variable>,
-    blocks: Groups<Variable, BlockId>,
+/// Each assignment's variable and block, in the order of the layout. The entry assigns the parameters.
+fn assignments(function: &Function) -> Vec<(Variable, BlockId)> {
+    let parameters = function.signature.parameters.iter();
+    let mut assignments: Vec<_> = parameters.map(|&parameter| (parameter, function.entry())).collect();
+    for (id, block) in function.laid_out() {
+        block.definitions().for_each(|variable| assignments.push((variable, id)));
+    }
+    assignments
 }
 
-impl Assignments {
-    fn new(function: &Function, wanted: impl Fn(Variable) -> bool) -> Self {
-        let mut last_block = function.variables.table::<PackedOption<BlockId>>();
-        let (mut variables, mut pairs) = (Vec::new(), Vec::new());
-        let mut note = |variable: Variable, block: BlockId| {
-            if last_block[variable] != block.into() && wanted(variable) {
-                if last_block[variable].is_none() {
-                    variables.push(variable);
-                }
-                last_block[variable] = block.into();
-                pairs.push((variable, block));
+/// Where φs go. In every flavour, a variable that is unassigned on some path to a block gets none there.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Flavour {
+    /// In every block but the first.
+    Maximal,
+    /// On the iterated dominance frontier of the variable's assignments.
+    #[default]
+    Minimal,
+    /// As in minimal SSA, but only for variables that some block reads before it assigns them.
+    SemiPruned,
+    /// As in minimal SSA, but only where the variable is live.
+    Pruned,
+}
+
+/// Puts `x <- phi()` at the top of each block where `flavour` may want it. Renaming fills in the
+/// operands, and only then is it known which φs are live.
+pub(super) fn place_phis(function: &mut Function, cfg: &Cfg, dominators: &Dominators, flavour: Flavour) {
+    if function.layout.len() == 1 {
+        return;
+    }
+    let frontiers = Frontiers::new(cfg, dominators);
+    let globals = (flavour == Flavour::SemiPruned).then(|| global_names(function));
+    let tops = tops(function, dominators);
+    let sites = phi_sites(function, |variable, block| {
+        let joins = match &globals {
+            Some(globals) if !globals.contains(variable) => &[],
+            _ if flavour == Flavour::Maximal && !function.variables.is_result(variable) => {
+                cfg.successors(block)
             }
+            _ => frontiers.of(block),
         };
-        function.signature.parameters.iter().for_each(|&parameter| note(parameter, function.entry()));
-        for (id, block) in function.laid_out() {
-            block.definitions().for_each(|variable| note(variable, id));
-        }
-        Self { variables, blocks: Groups::new(function.variables.count(), pairs.iter().copied()) }
+        let top = tops[variable].unwrap();
+        joins.iter().copied().filter(move |&join| dominators.strictly_dominates(top, join))
+    });
+    for (id, variables) in sites.iter().filter(|(_, variables)| !variables.is_empty()) {
+        insert_phis(&mut function.blocks[id], variables);
     }
 }
 
-/// The variables that some block reads before it assigns them: the "global names" of Briggs et al.
-fn read_before_assigned(function: &Function) -> EntitySet<Variable> {
+fn insert_phis(block: &mut Block, variables: &[Variable]) {
+    let origin = block.instructions.first().map_or(block.terminator_origin, |first| first.origin);
+    let phis =
+        variables.iter().map(|&destination| Phi { destination, operands: PhiOperands::default(), origin });
+    block.phis = phis.chain(std::mem::take(&mut block.phis)).collect();
+}
+
+/// For each variable, the lowest block that dominates all its assignments.
+///
+/// A block that it does not strictly dominate can be entered with the variable unassigned, so a φ
+/// there would be dropped. Stopping short of such blocks keeps a deep nest of loops linear.
+fn tops(function: &Function, dominators: &Dominators) -> SecondaryMap<Variable, PackedOption<BlockId>> {
+    let mut tops = function.variables.table::<PackedOption<BlockId>>();
+    for (variable, block) in assignments(function) {
+        tops[variable] =
+            tops[variable].expand().map_or(block, |top| dominators.lowest_common(top, block)).into();
+    }
+    tops
+}
+
+/// The variables that some block reads before it assigns them, after Briggs et al.
+fn global_names(function: &Function) -> EntitySet<Variable> {
     let mut assigned_in = function.variables.table::<PackedOption<BlockId>>();
-    let mut read = EntitySet::new();
+    let mut globals = EntitySet::new();
     for (id, block) in function.laid_out() {
         for instruction in &block.instructions {
-            read.extend(instruction.operation.uses().filter(|&used| assigned_in[used] != id.into()));
+            globals.extend(instruction.operation.uses().filter(|&used| assigned_in[used] != id.into()));
             if let Some(destination) = instruction.destination {
                 assigned_in[destination] = id.into();
             }
         }
         let last_use = block.terminator.operand().and_then(Operand::variable);
-        read.extend(last_use.filter(|&used| assigned_in[used] != id.into()));
+        globals.extend(last_use.filter(|&used| assigned_in[used] != id.into()));
     }
-    read
+    globals
 }

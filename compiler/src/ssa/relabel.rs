@@ -1,34 +1,39 @@
-//! Relabelling: every line gets a label of its own again.
+//! Relabelling: after relocation labels repeat, and here every line gets one of its own again.
+//!
+//! ```text
+//! for each line l: i, with a counter c from 1:   the line becomes c: i, and M(l) = c unless M has l
+//! for each jump to l:                            it becomes a jump to M(l)
+//! ```
+
+use hashbrown::HashMap;
 
 use crate::ir::{FunctionId, Label, Listing};
 
-/// Numbers the lines of `listing`, which has no φs, from 1. A jump to a repeated label goes to the
-/// first line that had it.
-pub fn relabel(mut listing: Listing) -> Listing {
-    renumber(&mut listing, |_, _| false);
-    listing
+/// Numbers the lines of `listing`, which has no φs, from 1.
+pub fn relabel(listing: Listing) -> Listing {
+    relabel_with_repeats(listing, |_, _| false)
 }
 
-/// Numbers the lines from 1, but gives a line that `repeats` the label of the line before.
-pub(super) fn renumber(listing: &mut Listing, repeats: impl Fn(FunctionId, usize) -> bool) {
-    let mut last = 0;
+/// The same, except that the line at a position that `repeats` shares the label of the line before.
+pub(super) fn relabel_with_repeats(
+    mut listing: Listing,
+    repeats: impl Fn(FunctionId, usize) -> bool,
+) -> Listing {
+    let mut counter = 0;
     for (id, function) in &mut listing.functions {
         if function.signature.name.is_some() {
-            last += 1;
-            function.begin = Label(last);
+            counter += 1;
+            function.begin = Label(counter);
         }
-        let old: Vec<Label> = function.lines.iter().map(|line| line.label).collect();
-        let new: Vec<Label> = (0..old.len())
-            .map(|position| {
-                last += u32::from(!repeats(id, position));
-                Label(last)
-            })
-            .collect();
-        for (line, &label) in function.lines.iter_mut().zip(&new) {
-            line.label = label;
-            if let Some(target) = line.statement.target_mut() {
-                *target = new[old.partition_point(|label| label < target)];
-            }
+        let mut new_labels = HashMap::with_capacity(function.lines.len());
+        for (position, line) in function.lines.iter_mut().enumerate() {
+            counter += u32::from(!repeats(id, position));
+            new_labels.entry(line.label).or_insert(Label(counter));
+            line.label = Label(counter);
+        }
+        for target in function.lines.iter_mut().filter_map(|line| line.statement.target_mut()) {
+            *target = new_labels[target];
         }
     }
+    listing
 }

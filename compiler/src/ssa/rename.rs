@@ -1,149 +1,93 @@
-//! Renaming: a walk down the dominator tree gives each assignment a version, and each use the
-//! version that is nearest above it.
+//! Renaming: a walk down the dominator tree gives each assignment a version of its own, and each use
+//! the version that is nearest above it, which is the top of its variable's stack.
 //!
-//! Which φs stay is known only after the walk, and a dropped φ must leave no gap in the numbering.
-//! So versions are provisional here: ids past the end of the function's table of variables.
+//! ```text
+//! Rename(b)
+//!     for each φ of b, x ← φ(…):             x becomes NewName(x), which is pushed
+//!     for each instruction of b, x ← y op z: y and z become top(y) and top(z), and x NewName(x)
+//!     for each successor of b:               fill in the operands of its φs that come from b
+//!     for each child of b in the tree:       Rename(child)
+//!     pop what b pushed
+//! ```
 
-use cranelift_entity::{EntityRef, packed_option::PackedOption};
+use cranelift_entity::{PrimaryMap, packed_option::PackedOption};
 
 use crate::{
-    analysis::{Dominators, Groups, Scoped},
-    ir::{BlockId, Function, Operand, PhiOperands, Variable},
+    analysis::{Dominators, Scoped},
+    ir::{BlockId, Function, Operand, Phi, Variable, Variables},
 };
 
-/// The provisional versions of one function. The first of them belong to the new φs.
-pub(super) struct Versions {
-    /// The index of the first version.
-    first: usize,
-    /// For each version, the variable that it is a version of.
-    stems: Vec<Variable>,
-    /// The versions, in the order in which the walk met their assignments.
-    pub(super) in_order: Vec<Variable>,
-    /// The new φs, in the order of their sites.
-    pub(super) phis: Vec<NewPhi>,
-}
+/// For each version, the variable that it is a version of. The original variables are their own stems.
+pub(super) type Stems = PrimaryMap<Variable, Variable>;
 
-/// A φ that is not in its block yet.
-pub(super) struct NewPhi {
-    pub(super) block: BlockId,
-    pub(super) operands: PhiOperands,
-    /// Whether no assignment at all reaches the end of some predecessor.
-    pub(super) lacks_operand: bool,
-}
-
-impl NewPhi {
-    /// The versions that it reads.
-    pub(super) fn reads(&self) -> impl Iterator<Item = Variable> {
-        self.operands.values().filter_map(|operand| operand.variable())
-    }
-}
-
-impl Versions {
-    /// A bound on the indices of the variables and their versions.
-    pub(super) fn end(&self) -> usize {
-        self.first + self.stems.len()
-    }
-
-    /// The variable that `variable` is a version of, or itself if it was not renamed.
-    pub(super) fn stem(&self, variable: Variable) -> Variable {
-        variable.index().checked_sub(self.first).map_or(variable, |index| self.stems[index])
-    }
-
-    /// The position in `phis` of the φ that assigns `variable`, if a new φ does.
-    pub(super) fn phi_of(&self, variable: Variable) -> Option<usize> {
-        variable.index().checked_sub(self.first).filter(|&index| index < self.phis.len())
-    }
-
-    /// The version that the φ at this position of `phis` assigns.
-    pub(super) fn destination(&self, phi: usize) -> Variable {
-        Variable::new(self.first + phi)
-    }
-}
-
-/// Renames the `chosen` variables, given the `sites` of their φs. A parameter's first value keeps its
-/// variable, and so does a use that no assignment reaches.
-pub(super) fn rename(
-    function: &mut Function,
-    dominators: &Dominators,
-    sites: &[(BlockId, Variable)],
-    chosen: impl Fn(Variable) -> bool,
-) -> Versions {
-    let first = function.variables.count();
-    let phis = sites.iter().map(|&(block, _)| NewPhi {
-        block,
-        operands: PhiOperands::default(),
-        lacks_operand: false,
-    });
-    let stems = sites.iter().map(|&(_, variable)| variable).collect();
-    let versions = Versions { first, stems, in_order: Vec::new(), phis: phis.collect() };
-    let mut renamer = Renamer { versions, current: Scoped::new(first), chosen };
-    for &parameter in &function.signature.parameters {
-        renamer.current.set(parameter, parameter.into());
-    }
-    let phis_at =
-        Groups::new(function.blocks.len(), sites.iter().enumerate().map(|(phi, site)| (site.0, phi)));
-    // For each block, how many of its new φs are known to lack an operand. They are moved to the front.
-    let (mut lacking, mut open) = (function.block_table::<u32>(), phis_at.clone());
-
+/// Renames every variable of `function`. A parameter's first value keeps its variable, and so does a
+/// use that no assignment reaches.
+pub(super) fn rename(function: &mut Function, dominators: &Dominators) -> Stems {
+    let mut stacks = Stacks::new(&mut function.variables, &function.signature.parameters);
+    // The order of the recursion, without its depth.
     for &id in dominators.preorder() {
-        renamer.current.enter(dominators.depth(id));
-        phis_at[id].iter().for_each(|&phi| renamer.push(renamer.versions.destination(phi)));
+        stacks.pop_to_depth(dominators.depth(id));
         let block = &mut function.blocks[id];
-        block.phis.iter_mut().for_each(|phi| renamer.assign(&mut phi.destination));
+        for phi in &mut block.phis {
+            phi.destination = stacks.new_name(phi.destination);
+        }
         for instruction in &mut block.instructions {
-            instruction.operation.for_each_operand_mut(|operand| renamer.read(operand));
-            instruction.destination.iter_mut().for_each(|destination| renamer.assign(destination));
+            instruction.operation.for_each_operand_mut(|operand| stacks.rewrite(operand));
+            instruction.destination = instruction.destination.map(|variable| stacks.new_name(variable));
         }
-        block.terminator.operand_mut().into_iter().for_each(|operand| renamer.read(operand));
-
+        if let Some(operand) = block.terminator.operand_mut() {
+            stacks.rewrite(operand);
+        }
         for successor in block.terminator.successors() {
-            let old_phis = function.blocks[successor].phis.iter_mut();
-            old_phis.filter_map(|phi| phi.operands.get_mut(&id)).for_each(|operand| renamer.read(operand));
-            let phis = &mut open[successor];
-            for position in lacking[successor] as usize..phis.len() {
-                if !renamer.add_operand(phis[position], id) {
-                    phis.swap(lacking[successor] as usize, position);
-                    lacking[successor] += 1;
-                }
-            }
+            function.blocks[successor].phis.retain_mut(|phi| stacks.fill_in(phi, id));
         }
     }
-    renamer.versions
+    stacks.stems
 }
 
-struct Renamer<F> {
-    versions: Versions,
-    /// The top of each variable's stack of versions.
-    current: Scoped<Variable, PackedOption<Variable>>,
-    chosen: F,
+/// A stack of versions for each variable.
+struct Stacks<'a> {
+    tops: Scoped<Variable, PackedOption<Variable>>,
+    stems: Stems,
+    variables: &'a mut Variables,
 }
 
-impl<F: Fn(Variable) -> bool> Renamer<F> {
-    fn read(&self, operand: &mut Operand) {
+impl<'a> Stacks<'a> {
+    fn new(variables: &'a mut Variables, parameters: &[Variable]) -> Self {
+        let mut tops = Scoped::new(variables.count());
+        parameters.iter().for_each(|&parameter| tops.set(parameter, parameter.into()));
+        Self { tops, stems: variables.keys().collect(), variables }
+    }
+
+    /// Pops what was pushed by the blocks whose subtrees are done, before the next block, at `depth`.
+    fn pop_to_depth(&mut self, depth: usize) {
+        self.tops.enter(depth);
+    }
+
+    /// Makes a version of `variable` and pushes it. It gets its number once no φ is left to drop.
+    fn new_name(&mut self, variable: Variable) -> Variable {
+        let version = self.variables.add(self.variables.name(variable));
+        self.stems.push(variable);
+        self.tops.set(variable, version.into());
+        version
+    }
+
+    fn rewrite(&self, operand: &mut Operand) {
         if let Operand::Variable(variable) = operand {
-            *variable = self.current[*variable].expand().unwrap_or(*variable);
+            *variable = self.tops[*variable].expand().unwrap_or(*variable);
         }
     }
 
-    fn assign(&mut self, destination: &mut Variable) {
-        if (self.chosen)(*destination) {
-            let version = Variable::new(self.versions.end());
-            self.versions.stems.push(std::mem::replace(destination, version));
-            self.push(version);
+    /// Gives `phi` its operand for `predecessor`, and tells whether the φ stays. It does not if the
+    /// stack is empty: the variable is unassigned on this way in.
+    fn fill_in(&self, phi: &mut Phi, predecessor: BlockId) -> bool {
+        if let Some(operand) = phi.operands.get_mut(&predecessor) {
+            // In a repair, the φs from before have their operands, which are uses like any other.
+            self.rewrite(operand);
+            return true;
         }
-    }
-
-    fn push(&mut self, version: Variable) {
-        self.current.set(self.versions.stem(version), version.into());
-        self.versions.in_order.push(version);
-    }
-
-    /// Gives a new φ its operand for `predecessor`, and tells whether there is one.
-    fn add_operand(&mut self, phi: usize, predecessor: BlockId) -> bool {
-        let version = self.current[self.versions.stems[phi]].expand();
-        let phi = &mut self.versions.phis[phi];
-        phi.operands.extend(version.map(|version| (predecessor, version.into())));
-        phi.lacks_operand = version.is_none();
-        version.is_some()
+        let Some(top) = self.tops[self.stems[phi.destination]].expand() else { return false };
+        phi.operands.insert(predecessor, top.into());
+        true
     }
 }

@@ -7,7 +7,7 @@ use simp_compiler::{
     analysis::{Cfg, Dominators, Frontiers},
     import::{self, Dialect},
     ir::{BlockId, Function, Name, Program},
-    ssa::{Flavour, construct, verify},
+    ssa::{Flavour, construct, phi_sites, verify},
 };
 use simp_testing::Choices;
 
@@ -77,7 +77,6 @@ fn dominators_and_frontiers_equal_their_definitions() {
         let cfg = Cfg::new(function);
         let dominators = Dominators::new(function, &cfg);
         let frontiers = Frontiers::new(&cfg, &dominators);
-        let mut iterated = frontiers.iterated();
         for &block in &function.layout {
             let found = function.layout.iter().copied().filter(|&other| dominators.dominates(block, other));
             assert_eq!(found.collect::<Blocks>(), dominated_by(&cfg, block), "{program}");
@@ -92,9 +91,12 @@ fn dominators_and_frontiers_equal_their_definitions() {
             let mut found = frontiers.of(block).to_vec();
             found.sort();
             assert_eq!(found, Vec::from_iter(frontier(&cfg, block)), "{program}");
-            let found = Blocks::from_iter(iterated.of(&[block]).iter().copied());
-            assert_eq!(found, iterated_frontier(&cfg, &[block].into()), "{program}");
         }
+        let sites = phi_sites(function, |_, block| frontiers.of(block).iter().copied());
+        let with_phis = function.layout.iter().copied().filter(|&block| !sites[block].is_empty());
+        let assigning = function.laid_out().filter(|(_, block)| block.definitions().next().is_some());
+        let assigning = assigning.map(|(id, _)| id).collect();
+        assert_eq!(Blocks::from_iter(with_phis), iterated_frontier(&cfg, &assigning), "{program}");
     }
 }
 
@@ -136,7 +138,7 @@ fn each_flavour_puts_its_phis_where_it_says_and_unassigned_uses_are_found() {
                 assert_eq!(matching(&has_phi), expected, "{flavour:?}\n{program}");
             }
             assert_eq!(
-                Blocks::from_iter(uses.iter().map(|each| each.block)),
+                Blocks::from_iter(uses.iter().map(|(_, each)| each.block)),
                 &reading & &unassigned,
                 "{program}"
             );

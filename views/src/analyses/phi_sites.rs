@@ -26,7 +26,9 @@ struct Places {
 pub(super) fn sheet<'v>(view: &'v View<'_>) -> Sheet<'v> {
     let (graph, names) = (&view.graph, view.printer.names());
     let frontiers = Frontiers::new(&graph.cfg, &Dominators::new(&graph.function, &graph.cfg));
-    let sites = ssa::phi_sites(&graph.function, &frontiers);
+    let sites = ssa::phi_sites(&graph.function, |variable, node| {
+        frontiers.of(node).iter().copied().filter(move |_| !graph.function.variables.is_result(variable))
+    });
 
     let mut by_name = BTreeMap::<&str, Places>::new();
     for (node, block) in graph.function.laid_out() {

@@ -98,9 +98,10 @@ fn rows_of(code: &Code, graph: &FlowGraph<'_>, block: BlockId) -> Range<usize> {
 
 /// A listing hides the versions of `rret`, which the analysis needs.
 fn sccp(code: &Code, graph: &FlowGraph<'_>) -> Option<Sccp> {
-    let Notation::Ssa(id) = code.notation else { return None };
+    let Notation::Ssa = code.notation else { return None };
     let mut function = graph.function.clone();
-    ssa::rename_variables(id, &mut function, |variable| code.flow.variables.is_result(variable));
+    let cfg = function.reachable_graph();
+    ssa::repair(&mut function, &cfg);
     Some(Sccp::new(&function))
 }
 

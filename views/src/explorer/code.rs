@@ -26,7 +26,7 @@ pub(super) struct Code {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Notation {
     Pa,
-    Ssa(FunctionId),
+    Ssa,
     Bytecode,
 }
 
@@ -116,7 +116,7 @@ impl Code {
             rows,
             flow,
             names: function.variables.keys().map(|variable| printer.names()[variable].to_owned()).collect(),
-            notation: if matches!(form, Form::Ssa) { Notation::Ssa(id) } else { Notation::Pa },
+            notation: if matches!(form, Form::Ssa) { Notation::Ssa } else { Notation::Pa },
         }
     }
 

@@ -1,4 +1,7 @@
 //! The rules of the small-step semantics, `P ⊢ (L, li, p) → (L', li', p')`.
+//!
+//! `L` is the environment, `li` the labelled instruction at hand, and `p` the label that ran before it.
+//! `L(s)` is the value of an operand, `L ⊕ (d, c)` gives `d` the value `c`, and `P(l)` is the line at `l`.
 
 use std::io::Write;
 
@@ -31,26 +34,88 @@ pub(super) enum Effect {
 impl State {
     /// Applies the one rule that fits. If that stops the run, the state stays at the instruction.
     pub(super) fn apply(&mut self, code: &Code, output: &mut dyn Write) -> Result<(Rule, Effect), Stop> {
-        let line = code.line(&self.frame);
-        if !line.phis.is_empty() && self.frame.phi_steps <= line.phis.len() {
-            return Ok(self.merge(code, &line.phis));
-        }
-        match line.statement {
+        let (line, function) = (code.line(&self.frame), &code.listing.functions[self.frame.function]);
+        let value = |operand| self.read(code, operand);
+        Ok(match line.statement {
+            // (L, l: d ← φ(… p:s …); φs i, p) → (L ⊕ (d, L(s)), l: φs i, p)
+            _ if self.frame.phi_steps < line.phis.len() => (Rule::Phi2, self.merge(code, &line.phis)),
+            // (L, l: [] i, p) → (L, l: i, p)
+            _ if self.frame.phi_steps == line.phis.len() && !line.phis.is_empty() => {
+                self.frame.phi_steps += 1;
+                (Rule::Phi1, Effect::None)
+            }
+            // (L, l: d ← s, p) → (L ⊕ (d, L(s)), P(l + 1), l)
+            Statement::Instruction { destination, operation: Operation::Copy { source } } => {
+                let rule = match source {
+                    Operand::Constant(_) => Rule::Const,
+                    Operand::Variable(variable) if function.variables.is_result(variable) => Rule::Register,
+                    Operand::Variable(_) => Rule::TempVar,
+                };
+                (rule, self.assign(code, destination, Some(value(source))))
+            }
+            // (L, l: d ← s₁ op s₂, p) → (L ⊕ (d, L(s₁) op L(s₂)), P(l + 1), l)
+            Statement::Instruction {
+                destination,
+                operation: Operation::Binary { operator, left, right },
+            } => {
+                let result = operator.apply(value(left).bits(), value(right).bits())?;
+                (Rule::Op, self.assign(code, destination, Some(Word::Number(result))))
+            }
+            // (L, l: goto l', p) → (L, P(l'), l)
+            Statement::Goto(target) => (Rule::Goto, self.jump(code, target)),
+            // (L, l: ifn s goto l', p) → (L, P(l'), l) if L(s) = 0
+            Statement::IfNot { condition, target } if value(condition).bits() == 0 => {
+                (Rule::Ifn0, self.jump(code, target))
+            }
+            // (L, l: ifn s goto l', p) → (L, P(l + 1), l) otherwise
+            Statement::IfNot { .. } => (Rule::IfnNot0, self.go_on(code)),
+            Statement::Return => (Rule::Ret, self.give_back(code)),
             Statement::Instruction { destination, ref operation } => {
-                self.execute(code, destination, operation, output)
+                self.apply_further_rule(code, destination, operation, output)?
             }
-            Statement::IfNot { condition, .. } if self.read(code, condition).bits() != 0 => {
-                self.go_to(code, self.frame.position + 1);
-                Ok((Rule::IfnNot0, Effect::None))
-            }
-            Statement::IfNot { target, .. } => Ok((Rule::Ifn0, self.jump(code, target))),
-            Statement::Goto(target) => Ok((Rule::Goto, self.jump(code, target))),
-            Statement::Return => Ok((Rule::Ret, self.give_back(code))),
-        }
+        })
     }
 
-    /// `pPhi2` for the next φ, or `pPhi1` when none is left.
-    fn merge(&mut self, code: &Code, phis: &[ListedPhi]) -> (Rule, Effect) {
+    /// The rules that functions, arrays and output add.
+    fn apply_further_rule(
+        &mut self,
+        code: &Code,
+        destination: Option<Variable>,
+        operation: &Operation,
+        output: &mut dyn Write,
+    ) -> Result<(Rule, Effect), Stop> {
+        let word = |operand| self.read(code, operand);
+        let (rule, value) = match *operation {
+            Operation::Allocate { length } => (Rule::Alloc, Some(self.arrays.allocate(word(length).bits())?)),
+            Operation::Load { array, index } => {
+                (Rule::Ref, Some(self.arrays.load(word(array), word(index).bits())?))
+            }
+            Operation::Length { array } => (Rule::Len, Some(Word::Number(self.arrays.length(word(array))?))),
+            Operation::Free { array } => self.arrays.free(word(array)).map(|()| (Rule::Free, None))?,
+            Operation::Store { array, index, value } => {
+                let store = Store { array: word(array), index: word(index).bits(), value: word(value) };
+                self.arrays.store(store.array, store.index, store.value)?;
+                self.go_on(code);
+                return Ok((Rule::Deref, Effect::Stored(store)));
+            }
+            Operation::Print { ref values, ref styles } => {
+                print_line(
+                    output,
+                    values.iter().zip(styles).map(|(&value, style)| style.value(word(value).bits())),
+                )?;
+                (Rule::Print, None)
+            }
+            Operation::Call { callee, ref arguments } => {
+                self.enter(code, callee, &arguments.iter().copied().map(word).collect::<Vec<_>>())?;
+                return Ok((Rule::Call, Effect::Entered));
+            }
+            Operation::Copy { .. } | Operation::Binary { .. } => unreachable!("they have the course's rules"),
+        };
+        Ok((rule, self.assign(code, destination, value)))
+    }
+
+    /// `pPhi2`. The φs of a line are parallel, so the first of them reads the operands of all.
+    fn merge(&mut self, code: &Code, phis: &[ListedPhi]) -> Effect {
         let (turn, previous) = (self.frame.phi_steps, self.frame.previous);
         let chosen = |phi: &ListedPhi| {
             let found = phi.operands.binary_search_by_key(&previous, |&(label, _)| label);
@@ -59,78 +124,15 @@ impl State {
         if turn == 0 {
             self.incoming = phis.iter().map(|phi| self.read(code, chosen(phi))).collect();
         }
-        self.frame.phi_steps += 1;
-        let Some(phi) = phis.get(turn) else { return (Rule::Phi1, Effect::None) };
-        let (variable, operand, parallel) = (phi.destination, chosen(phi), self.incoming[turn]);
+        let (variable, operand, parallel) =
+            (phis[turn].destination, chosen(&phis[turn]), self.incoming[turn]);
         let value = match self.reading {
             PhiReading::Parallel => parallel,
             PhiReading::Sequential => self.read(code, operand),
         };
         self.write(code, variable, value);
-        (Rule::Phi2, Effect::Merged { variable, operand, value, parallel })
-    }
-
-    fn execute(
-        &mut self,
-        code: &Code,
-        destination: Option<Variable>,
-        operation: &Operation,
-        output: &mut dyn Write,
-    ) -> Result<(Rule, Effect), Stop> {
-        let word = |operand| self.read(code, operand);
-        let number = |operand| word(operand).bits();
-        let (rule, value) = match *operation {
-            Operation::Copy { source } => {
-                let variables = &code.listing.functions[self.frame.function].variables;
-                let rule = match source {
-                    Operand::Constant(_) => Rule::Const,
-                    Operand::Variable(variable) if variables.is_result(variable) => Rule::Register,
-                    Operand::Variable(_) => Rule::TempVar,
-                };
-                (rule, Some(word(source)))
-            }
-            Operation::Binary { operator, left, right } => {
-                (Rule::Op, Some(Word::Number(operator.apply(number(left), number(right))?)))
-            }
-            Operation::Allocate { length } => {
-                let length = number(length);
-                (Rule::Alloc, Some(self.arrays.allocate(length)?))
-            }
-            Operation::Load { array, index } => {
-                (Rule::Ref, Some(self.arrays.load(word(array), number(index))?))
-            }
-            Operation::Length { array } => (Rule::Len, Some(Word::Number(self.arrays.length(word(array))?))),
-            Operation::Free { array } => {
-                let array = word(array);
-                self.arrays.free(array)?;
-                (Rule::Free, None)
-            }
-            Operation::Print { ref values, ref styles } => {
-                print_line(
-                    output,
-                    values.iter().zip(styles).map(|(&value, style)| style.value(number(value))),
-                )?;
-                (Rule::Print, None)
-            }
-            Operation::Store { array, index, value } => {
-                let store = Store { array: word(array), index: number(index), value: word(value) };
-                self.arrays.store(store.array, store.index, store.value)?;
-                self.go_to(code, self.frame.position + 1);
-                return Ok((Rule::Deref, Effect::Stored(store)));
-            }
-            Operation::Call { callee, ref arguments } => {
-                let arguments: Vec<Word> = arguments.iter().copied().map(word).collect();
-                self.enter(code, callee, &arguments)?;
-                return Ok((Rule::Call, Effect::Entered));
-            }
-        };
-        Ok((rule, self.assign_and_go_on(code, destination, value)))
-    }
-
-    fn jump(&mut self, code: &Code, target: Label) -> Effect {
-        let position = code.listing.functions[self.frame.function].position(target);
-        self.go_to(code, position.expect("every jump of a listing has its target"));
-        Effect::None
+        self.frame.phi_steps += 1;
+        Effect::Merged { variable, operand, value, parallel }
     }
 
     /// `pRet`: the value of `rret`, if there is one, goes to the caller, or is the result of the run.
@@ -143,19 +145,27 @@ impl State {
         let Statement::Instruction { destination, .. } = code.line(&self.frame).statement else {
             unreachable!("a caller waits at its call")
         };
-        self.assign_and_go_on(code, destination, result)
+        self.assign(code, destination, result)
     }
 
-    fn assign_and_go_on(
-        &mut self,
-        code: &Code,
-        destination: Option<Variable>,
-        value: Option<Word>,
-    ) -> Effect {
+    /// `(L ⊕ (d, c), P(l + 1), l)`, if there is a destination.
+    fn assign(&mut self, code: &Code, destination: Option<Variable>, value: Option<Word>) -> Effect {
+        let Some((variable, value)) = destination.zip(value) else { return self.go_on(code) };
+        self.write(code, variable, value);
+        self.go_on(code);
+        Effect::Assigned(variable, value)
+    }
+
+    /// `(L, P(l + 1), l)`
+    fn go_on(&mut self, code: &Code) -> Effect {
         self.go_to(code, self.frame.position + 1);
-        destination.zip(value).map_or(Effect::None, |(variable, value)| {
-            self.write(code, variable, value);
-            Effect::Assigned(variable, value)
-        })
+        Effect::None
+    }
+
+    /// `(L, P(target), l)`
+    fn jump(&mut self, code: &Code, target: Label) -> Effect {
+        let position = code.listing.functions[self.frame.function].position(target);
+        self.go_to(code, position.expect("every jump of a listing has its target"));
+        Effect::None
     }
 }

@@ -35,7 +35,7 @@ impl Function {
     }
 
     /// Takes the unreachable blocks out of the layout, and gives the graph of the rest.
-    pub(crate) fn reachable_graph(&mut self) -> Cfg {
+    pub fn reachable_graph(&mut self) -> Cfg {
         let cfg = Cfg::new(self);
         if self.remove_unreachable(&cfg) { Cfg::new(self) } else { cfg }
     }

@@ -11,7 +11,7 @@
 
 use std::ops::Range;
 
-use cranelift_entity::{SecondaryMap, packed_option::PackedOption};
+use cranelift_entity::SecondaryMap;
 
 use super::{Cfg, Dominators};
 use crate::{analysis::table, ir::BlockId};
@@ -19,6 +19,7 @@ use crate::{analysis::table, ir::BlockId};
 /// The dominance frontier of each reachable block.
 #[derive(Clone, Debug)]
 pub struct Frontiers {
+    /// Where each frontier is in `members`, which holds them all.
     ranges: SecondaryMap<BlockId, Range<usize>>,
     members: Vec<BlockId>,
 }
@@ -27,24 +28,21 @@ impl Frontiers {
     /// The frontiers of the graph `cfg`.
     pub fn new(cfg: &Cfg, dominators: &Dominators) -> Self {
         let mut frontiers = Self { ranges: table(cfg.node_count()), members: Vec::new() };
-        let mut last_added_to = table::<BlockId, PackedOption<BlockId>>(cfg.node_count());
         let mut frontier = Vec::new();
+        // Children come before their parents.
         for &block in dominators.preorder().iter().rev() {
             frontier.extend(Self::local(block, cfg, dominators));
             for &child in dominators.children(block) {
                 frontier.extend(frontiers.upward(child, dominators));
             }
-            frontier.retain(|&member| {
-                std::mem::replace(&mut last_added_to[member], block.into()) != block.into()
-            });
-            let start = frontiers.members.len();
-            frontiers.members.append(&mut frontier);
-            frontiers.ranges[block] = start..frontiers.members.len();
+            frontier.sort_unstable();
+            frontier.dedup();
+            frontiers.save(block, &mut frontier);
         }
         frontiers
     }
 
-    /// DF(`block`), in no particular order.
+    /// DF(`block`), in the order of the ids.
     pub fn of(&self, block: BlockId) -> &[BlockId] {
         &self.members[self.ranges[block].clone()]
     }
@@ -60,42 +58,9 @@ impl Frontiers {
         self.of(block).iter().copied().filter(move |&member| dominators.immediate(member) != parent)
     }
 
-    /// A means to find the iterated frontiers of many sets, each in time of its own size.
-    pub fn iterated(&self) -> IteratedFrontiers<'_> {
-        IteratedFrontiers { frontiers: self, is_found: table(self.ranges.capacity()), found: Vec::new() }
-    }
-}
-
-/// Finds DF⁺(S), the limit of DF(S), DF(S ∪ DF(S)), and so on.
-#[derive(Clone, Debug)]
-pub struct IteratedFrontiers<'a> {
-    frontiers: &'a Frontiers,
-    is_found: SecondaryMap<BlockId, bool>,
-    found: Vec<BlockId>,
-}
-
-impl IteratedFrontiers<'_> {
-    /// DF⁺(`blocks`), in no particular order.
-    pub fn of(&mut self, blocks: &[BlockId]) -> &[BlockId] {
-        self.within(blocks, |_| true)
-    }
-
-    /// The part of DF⁺(`blocks`) that is found without leaving the blocks that are `wanted`.
-    pub(crate) fn within(&mut self, blocks: &[BlockId], wanted: impl Fn(BlockId) -> bool) -> &[BlockId] {
-        for block in self.found.drain(..) {
-            self.is_found[block] = false;
-        }
-        // The worklist is `blocks`, followed by `found` as it grows.
-        let mut next = 0;
-        while let Some(&block) = blocks.get(next).or_else(|| self.found.get(next - blocks.len())) {
-            for &member in self.frontiers.of(block) {
-                if !self.is_found[member] && wanted(member) {
-                    self.is_found[member] = true;
-                    self.found.push(member);
-                }
-            }
-            next += 1;
-        }
-        &self.found
+    /// Moves `frontier` into the table.
+    fn save(&mut self, block: BlockId, frontier: &mut Vec<BlockId>) {
+        self.ranges[block] = self.members.len()..self.members.len() + frontier.len();
+        self.members.append(frontier);
     }
 }

@@ -11,7 +11,7 @@ mod semi_nca;
 pub use cfg::{Cfg, Graph};
 pub use dominators::Dominators;
 pub use flow_graph::FlowGraph;
-pub use frontier::*;
+pub use frontier::Frontiers;
 pub(crate) use loops::{LoopId, Loops};
 pub(crate) use scoped::Scoped;
 pub(crate) use semi_nca::immediate_dominators;

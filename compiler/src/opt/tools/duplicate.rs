@@ -3,20 +3,18 @@
 //! A copy assigns the same variables as its original. That is plainly right, since every path runs
 //! the same instructions as before, but it is no longer SSA; renaming those variables mends it.
 
-use cranelift_entity::EntitySet;
 use hashbrown::HashMap;
 
 use super::Changed;
 use crate::{
     analysis::{Cfg, Groups},
-    ir::{Block, BlockId, Function, Phi, Variable},
+    ir::{Block, BlockId, Function, Phi},
     ssa,
 };
 
 /// The copies made so far in one function.
 #[derive(Default)]
 pub(crate) struct Duplicates {
-    reassigned: EntitySet<Variable>,
     /// Each copy, with the block of the layout that it is to follow.
     placed: Vec<(BlockId, BlockId)>,
 }
@@ -31,7 +29,6 @@ impl Duplicates {
         after: BlockId,
     ) -> BlockId {
         let block = &mut function.blocks[original];
-        self.reassigned.extend(block.definitions());
         let phis = block
             .phis
             .iter_mut()
@@ -80,7 +77,8 @@ impl Duplicates {
         let layout = function.layout.iter().flat_map(|id| std::iter::once(id).chain(&following[*id]));
         function.layout = layout.copied().collect();
         let cfg = function.reachable_graph();
-        ssa::repair(function, &cfg, |variable| self.reassigned.contains(variable));
+        let unassigned = ssa::repair(function, &cfg);
+        debug_assert!(unassigned.is_empty(), "every path still has its assignments");
         Changed::Untidy
     }
 }
