@@ -52,8 +52,8 @@ pub use simp_compiler::{
 };
 pub use simp_runtime::{Limit, Limits, Stop, Trap, Value};
 pub use simp_views::{
-    Cell, Choice, Table,
-    analyses::{Analysis, Format, Report, Request, ShowError},
+    Cell, Choice, Format, Table,
+    analyses::{Analysis, Report, Request, ShowError},
     explorer::Exploration,
 };
 pub use simp_vm::{CallSite, Divergence, Machine, Outcome, PhiReading, Rule, RunError, Step, Store, Word};

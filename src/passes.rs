@@ -1,8 +1,9 @@
 //! The optimizer's passes, and the levels that run them.
 
+use serde_json::{Value as Json, json};
 use simp_compiler::opt::{self, Level};
 
-use crate::Choice;
+use crate::{Choice, Table};
 
 /// How much to optimize. It changes nothing that can be seen of a run, except where a limit is hit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -66,5 +67,29 @@ impl Pass {
     pub fn level(self) -> Option<Optimization> {
         let runs_it = |level: &Optimization| level.passes().iter().any(|pass| pass.name() == self.name());
         Optimization::ALL.iter().map(|choice| choice.0).find(runs_it)
+    }
+
+    /// What `simpc passes` prints: a row for each pass, and what each level runs under them.
+    pub fn table() -> Table {
+        let mut table = Table::new(["pass", "from", "what it does"]);
+        for pass in Self::all() {
+            table.row([pass.name(), pass.option().as_deref().unwrap_or("-"), pass.summary()]);
+        }
+        table.remarks.extend([Optimization::Basic, Optimization::Full].map(|level| {
+            let names: Vec<_> = level.passes().into_iter().map(Self::name).collect();
+            format!("-O{} is --passes {}", level.name(), names.join(","))
+        }));
+        table
+    }
+
+    /// What `simpc passes --format json` prints.
+    pub fn json() -> String {
+        let row =
+            |pass: Self| json!({ "pass": pass.name(), "from": pass.option(), "summary": pass.summary() });
+        format!("{:#}\n", Self::all().map(row).collect::<Json>())
+    }
+
+    fn option(self) -> Option<String> {
+        self.level().map(|level| format!("-O{}", level.name()))
     }
 }

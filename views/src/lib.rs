@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 mod choice;
+mod format;
 mod markup;
 mod picture;
 mod table;
@@ -14,4 +15,5 @@ pub mod derivation;
 pub mod explorer;
 
 pub use choice::Choice;
+pub use format::Format;
 pub use table::{Cell, Table};

@@ -16,4 +16,4 @@ mod svg;
 mod view;
 
 pub use report::{Code, Report};
-pub use request::{Analysis, Format, Request, ShowError};
+pub use request::{Analysis, Request, ShowError};

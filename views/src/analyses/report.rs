@@ -1,6 +1,6 @@
 //! One analysis of a whole program, function by function.
 
-use std::io::Write;
+use std::{cmp, io::Write};
 
 use simp_compiler::{
     ir::{FunctionId, Listing, Program},
@@ -10,12 +10,12 @@ use simp_compiler::{
 
 use super::{
     constants, dataflow, dominance, dot, phi_sites, renaming,
-    request::{Analysis, Format, Request, ShowError},
+    request::{Analysis, Request, ShowError},
     sheet::{Json, Sheet},
     svg,
     view::View,
 };
-use crate::{Cell, Table, picture::TooLarge};
+use crate::{Cell, Format, Table, picture::TooLarge};
 
 /// An analysis of a program. Nothing is computed until it is asked for.
 pub struct Report {
@@ -96,7 +96,8 @@ impl Report {
     /// Writes [`Self::text`] as it is computed.
     pub fn write(&self, output: &mut dyn Write) -> Result<(), ShowError> {
         match self.request.format {
-            Format::Text => self.write_tables(output)?,
+            Format::Text | Format::Markdown | Format::Latex => self.write_tables(output)?,
+            Format::Csv => self.write_csv(output)?,
             Format::Json => self.write_json(output)?,
             Format::Dot => output.write_all(dot::graphs(self.request.analysis, self.views()).as_bytes())?,
             Format::Svg => output.write_all(svg::document(self.request.analysis, self.views()).as_bytes())?,
@@ -105,16 +106,31 @@ impl Report {
     }
 
     fn write_tables(&self, output: &mut dyn Write) -> Result<(), ShowError> {
-        // A set takes far less room as text than as data.
-        let as_text = |json| Cell::Text(Cell::of(json).to_string());
         let mut separator = "";
         for view in self.views() {
-            for table in self.tables_of(&view, as_text)? {
+            for table in self.tables_of(&view, flat_cell)? {
+                let table = table.written_as(self.request.format).expect("it is a format of tables");
                 write!(output, "{separator}{table}")?;
                 separator = "\n";
             }
         }
         Ok(())
+    }
+
+    /// CSV holds one table, so the functions share it, and a first column tells them apart.
+    fn write_csv(&self, output: &mut dyn Write) -> Result<(), ShowError> {
+        let mut whole = Table::default();
+        for view in self.views() {
+            let mut table = self.tables_of(&view, flat_cell)?.swap_remove(0);
+            if table.title.is_some() {
+                table.headings.insert(0, "function".to_owned());
+                table.rows.iter_mut().for_each(|row| row.insert(0, Cell::of(view.key())));
+            }
+            // Only the number of rounds differs, and they come last.
+            whole.headings = cmp::max_by_key(whole.headings, table.headings, Vec::len);
+            whole.rows.append(&mut table.rows);
+        }
+        Ok(output.write_all(whole.written_as(Format::Csv).expect("it is a format of tables").as_bytes())?)
     }
 
     fn write_json(&self, output: &mut dyn Write) -> Result<(), ShowError> {
@@ -158,5 +174,13 @@ impl Report {
                 constants::sheet(view, ssa.as_ref().expect("`compile` builds SSA for this"))
             }
         })
+    }
+}
+
+/// A cell that is only to be written. A set takes far less room as text than as data.
+fn flat_cell(json: Json) -> Cell {
+    match Cell::of(json) {
+        cell @ (Cell::List(_) | Cell::Map(_)) => Cell::Text(cell.to_string()),
+        cell => cell,
     }
 }

@@ -7,6 +7,8 @@ use simp_compiler::{
     pipeline::{Language, Stage},
 };
 
+use crate::Format;
+
 crate::choices! {
     /// An analysis of a program.
     pub enum Analysis {
@@ -30,22 +32,6 @@ crate::choices! {
         Reaching = "reaching",
         /// The constants that each of three analyses finds
         Constants = "constants",
-    }
-}
-
-crate::choices! {
-    /// The form in which an analysis is written.
-    #[derive(Default)]
-    pub enum Format {
-        /// An aligned table
-        #[default]
-        Text = "text",
-        /// An object for each function, with a fact for each label
-        Json = "json",
-        /// A graph for Graphviz
-        Dot = "dot",
-        /// A picture
-        Svg = "svg",
     }
 }
 
@@ -98,7 +84,7 @@ impl Request {
 
     /// Refuses options that the analysis cannot obey.
     pub fn check(&self) -> Result<(), ShowError> {
-        let is_drawn = matches!(self.format, Format::Dot | Format::Svg);
+        let is_drawn = self.format.is_picture();
         let fault = match self.analysis {
             Analysis::Cfg | Analysis::Dom if is_drawn && self.iterations => {
                 "`--iterations` needs `--format text` or `--format json`"

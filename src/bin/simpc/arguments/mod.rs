@@ -2,7 +2,9 @@
 
 mod options;
 pub(crate) mod quantity;
+mod table;
 
 pub(crate) use options::{
     CompileOptions, InputArgument, LimitOptions, ProgramArgument, name_of, one_of, possible_values,
 };
+pub(crate) use table::TableOptions;

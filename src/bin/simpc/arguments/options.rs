@@ -127,7 +127,13 @@ pub(crate) fn possible_values<T: Choice>() -> impl Iterator<Item = PossibleValue
 
 /// Parses one of those names.
 pub(crate) fn one_of<T: Choice>() -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(possible_values::<T>())
+    some_of(|_| true)
+}
+
+/// Parses the name of a value that `is_allowed`.
+pub(super) fn some_of<T: Choice>(is_allowed: fn(T) -> bool) -> impl TypedValueParser<Value = T> {
+    let allowed = possible_values::<T>().zip(T::ALL).filter(|(_, choice)| is_allowed(choice.0));
+    PossibleValuesParser::new(allowed.map(|(value, _)| value))
         .map(|name| T::named(&name).expect("clap has checked the name"))
 }
 

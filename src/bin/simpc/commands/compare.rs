@@ -1,12 +1,10 @@
 //! `simpc compare`: what each optimization level buys, and a check that it changes nothing else.
 
-use clap::ValueEnum;
 use simpc::{Agreement, Language};
 
 use crate::{
-    arguments::{CompileOptions, InputArgument, LimitOptions, ProgramArgument},
+    arguments::{CompileOptions, InputArgument, LimitOptions, ProgramArgument, TableOptions},
     failure::Failure,
-    files::OutputOption,
     messages::Reporter,
 };
 
@@ -22,23 +20,12 @@ pub(crate) struct Arguments {
     program: ProgramArgument,
     #[command(flatten)]
     input: InputArgument,
-    /// The form of the table
-    #[arg(long, default_value = "text")]
-    format: Format,
     #[command(flatten)]
-    output: OutputOption,
+    table: TableOptions,
     #[command(flatten)]
     compile: CompileOptions,
     #[command(flatten)]
     limits: LimitOptions,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum Format {
-    /// An aligned table
-    Text,
-    /// One object, with an entry for each row
-    Json,
 }
 
 pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), Failure> {
@@ -46,16 +33,14 @@ pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), F
         return Err(Failure::usage("`compare` runs every level, so it takes no `-O`"));
     }
     let file = arguments.program.read(&arguments.compile, reporter)?;
-    let mut output = arguments.output.open(&[&file])?;
+    let mut output = arguments.table.output.open(&[&file])?;
     let compiler = arguments.compile.compiler(&file, "`compare`", Language::ALL, reporter)?;
     let levels = compiler.levels(file.source())?;
     let input = arguments.input.value(|| levels.reads_input(), reporter);
     let comparison = levels.compare(input, &arguments.limits.limits());
 
-    match arguments.format {
-        Format::Text => output.show(comparison.table()),
-        Format::Json => output.show(comparison.json()),
-    }?;
+    output
+        .show(comparison.table().written_as(arguments.table.format()).unwrap_or_else(|| comparison.json()))?;
     let level = match comparison.agreement() {
         Agreement::Agree => &comparison.levels[0],
         Agreement::CutShort(level) => level,

@@ -59,9 +59,9 @@ struct AnalysisOptions {
     /// What a node of the flow graph is [default: blocks]
     #[arg(long, value_parser = one_of::<Nodes>())]
     nodes: Option<Nodes>,
-    /// The form of the analysis; dot and svg are for cfg and dom
-    #[arg(long, value_parser = one_of::<Format>(), default_value = "text")]
-    format: Format,
+    /// The form of the analysis; dot and svg are for graphs [default: as the ending of OUT says, or text]
+    #[arg(long, value_parser = one_of::<Format>())]
+    format: Option<Format>,
     /// Show each round of the fixed point too
     #[arg(long)]
     iterations: bool,
@@ -81,10 +81,10 @@ enum GraphStage {
 }
 
 impl AnalysisOptions {
-    fn request(&self, analysis: Analysis) -> Request {
+    fn request(&self, analysis: Analysis, output: &OutputOption) -> Request {
         let mut request = Request::new(analysis);
         request.nodes = self.nodes.unwrap_or_default();
-        request.format = self.format;
+        request.format = self.format.or(output.format()).unwrap_or_default();
         request.iterations = self.iterations;
         request.stage = self.stage.map(|stage| match stage {
             GraphStage::Pa => Stage::Pa,
@@ -117,7 +117,8 @@ fn show_form(
     reporter: &Reporter,
 ) -> Result<(), Failure> {
     let purpose = format!("`--emit {}`", form.name());
-    if arguments.analysis != AnalysisOptions::default() {
+    let plain_text = AnalysisOptions { format: Some(Format::Text), ..AnalysisOptions::default() };
+    if arguments.analysis != AnalysisOptions::default() && arguments.analysis != plain_text {
         let options = "`--nodes`, `--format`, `--iterations` and `--stage` are for analyses";
         return Err(Failure::usage(format!("{options}, and {purpose} prints a stage")));
     }
@@ -136,7 +137,7 @@ fn show_analysis(
     arguments: &Arguments,
     reporter: &Reporter,
 ) -> Result<(), Failure> {
-    let request = arguments.analysis.request(analysis);
+    let request = arguments.analysis.request(analysis, &arguments.output);
     request.check().map_err(|error| Failure::usage(error.to_string()))?;
     let purpose = format!("`--emit {}`", analysis.name());
     let compiler = arguments.compile.compiler(file, &purpose, analysis.languages(), reporter)?;

@@ -8,7 +8,7 @@ use std::{
 };
 
 use same_file::Handle;
-use simpc::{RunError, Source, Stop};
+use simpc::{Format, RunError, Source, Stop};
 
 use super::input::{FileKind, SourceFile};
 use crate::{failure::Failure, messages::Reporter};
@@ -25,6 +25,11 @@ impl OutputOption {
     /// What the ending of the output's name says that it holds.
     pub(crate) fn kind(&self) -> Option<FileKind> {
         FileKind::from_ending(self.output.as_ref()?)
+    }
+
+    /// The format that the ending of the output's name stands for.
+    pub(crate) fn format(&self) -> Option<Format> {
+        Format::of_ending(self.output.as_ref()?.extension()?.to_str()?)
     }
 
     /// Opens the output. It is refused if it is one of `sources`, under whatever name.
