@@ -2,6 +2,8 @@
 //!
 //! Run it with `cargo run --example grader`.
 
+use std::io::{self, Write};
+
 use simpc::{Compiler, Limits, Program, Source};
 
 const REFERENCE: &str = "print(input * (input - 1) / 2);";
@@ -14,13 +16,13 @@ const SUBMISSIONS: [(&str, &str); 5] = [
     ("rejected.simp", "print(sum);"),
 ];
 
-fn main() {
-    for (name, text) in SUBMISSIONS {
-        match grade(name, text) {
-            Ok(()) => println!("{name} passes\n"),
-            Err(reason) => println!("{name} fails:\n{}\n", reason.trim_end()),
-        }
-    }
+fn main() -> io::Result<()> {
+    let report = SUBMISSIONS.into_iter().try_for_each(|(name, text)| match grade(name, text) {
+        Ok(()) => writeln!(io::stdout(), "{name} passes\n"),
+        Err(reason) => writeln!(io::stdout(), "{name} fails:\n{}\n", reason.trim_end()),
+    });
+    // A reader that stops early, as `head` does, is no fault.
+    report.or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
 }
 
 /// Passes a submission, or says why not.

@@ -113,8 +113,13 @@ impl Build {
     fn measure(&self, input: i64, limits: &Limits) -> Measurement {
         let mut printed = Digest::default();
         let outcome = simp_vm::interpret(&self.bytecode, input, limits, Counting::On, &mut printed);
+        // A step limit would count too, and a run that has ended once needs none.
+        let mut limits = *limits;
+        if !matches!(outcome.result, Err(RunError { stop: Stop::Limit(_), .. })) {
+            limits.max_steps = None;
+        }
         let start = Instant::now();
-        simp_vm::interpret(&self.bytecode, input, limits, Counting::Off, &mut io::sink());
+        simp_vm::interpret(&self.bytecode, input, &limits, Counting::Off, &mut io::sink());
         let run_time = start.elapsed();
         let Self { ssa_size, phis, compile_time, .. } = *self;
         let (name, bytecode_size) = (self.name.clone(), self.bytecode.instruction_count());

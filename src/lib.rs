@@ -48,6 +48,7 @@ pub use simp_compiler::{
     ir::Nodes,
     lower::Munch,
     pipeline::{Language, Stage},
+    printable,
     ssa::Flavour,
 };
 pub use simp_runtime::{Limit, Limits, Stop, Trap, Value};

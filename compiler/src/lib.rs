@@ -28,4 +28,6 @@ pub mod codegen;
 
 pub mod bytecode;
 
-pub use source::{Annotation, Diagnostic, Diagnostics, Location, Severity, Source, Span, Symbol, Symbols};
+pub use source::{
+    Annotation, Diagnostic, Diagnostics, Location, Severity, Source, Span, Symbol, Symbols, printable,
+};

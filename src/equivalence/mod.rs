@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 
 use self::behaviour::{Behaviour, Comparison};
 use crate::{
-    Language, Limit, Limits, Program,
+    Language, Limit, Limits, Program, printable,
     wording::{counted, flag_of},
 };
 
@@ -89,6 +89,7 @@ impl Program {
 impl Equivalence {
     /// What `simpc equiv` prints, for programs with these names.
     pub fn describe(&self, names: [&str; 2]) -> String {
+        let names = names.map(printable);
         let Self { tried, inconclusive, .. } = *self;
         let (inputs, agreed) = (counted(tried, "input"), tried - inconclusive);
         if let Some(Difference { input, common_lines, outcomes: [first, second] }) = &self.difference {
@@ -107,7 +108,7 @@ impl Equivalence {
         let advice = |&limit| format!("To decide more of them, raise `{}` ({limit}).", flag_of(limit));
         lines.extend(self.limits.iter().map(advice));
         if let Some((input, ended)) = self.first_one_sided {
-            let (ended, other) = (names[ended], names[1 - ended]);
+            let (ended, other) = (&names[ended], &names[1 - ended]);
             lines.push(format!("On input {input}, {ended} ended but {other} did not within the limits."));
         }
         if !self.reads_input {

@@ -85,8 +85,9 @@ mod linux {
         ffi::OsStr,
         os::unix::{
             ffi::OsStrExt,
-            fs::{PermissionsExt, symlink},
+            fs::{MetadataExt, PermissionsExt, chown, symlink},
         },
+        process::Command,
     };
 
     use super::*;
@@ -138,5 +139,53 @@ mod linux {
         let log = fs::File::options().append(true).open(scratch.path("log")).unwrap();
         scratch.simpc("run sum.simp 4 -o /dev/stdout").with(|command| command.stdout(log)).succeeds();
         assert_eq!(scratch.read("log"), b"before\n6\n");
+    }
+
+    #[test]
+    fn a_file_keeps_its_other_names_and_its_owner() {
+        let scratch = Scratch::with(&[("sum.simp", SUM), ("out", "old"), ("theirs", "old")]);
+        fs::hard_link(scratch.path("out"), scratch.path("link")).unwrap();
+        for (input, sum) in [(1000, "499500\n"), (4, "6\n")] {
+            scratch.simpc(&format!("run sum.simp {input} -o out")).succeeds();
+            assert_eq!(scratch.read("link"), sum.as_bytes());
+        }
+        // Only root can give a file away. For anyone else, it stays their own.
+        let _ = chown(scratch.path("theirs"), Some(1234), Some(5678));
+        let owner = || fs::metadata(scratch.path("theirs")).map(|file| (file.uid(), file.gid())).unwrap();
+        let before = owner();
+        scratch.simpc("run sum.simp 4 -o theirs").succeeds();
+        assert_eq!((owner(), &scratch.read("theirs")[..]), (before, &b"6\n"[..]));
+        assert_eq!(fs::read_dir(scratch.path("")).unwrap().count(), 4);
+    }
+
+    #[test]
+    fn a_descriptor_is_written_through() {
+        let scratch = Scratch::with(&[("sum.simp", SUM)]);
+        symlink("/dev/fd/3", scratch.path("link")).unwrap();
+        for (script, printed) in [
+            ("echo a >log; run /dev/fd/3 3>>log; cat log", "a\n6\n"),
+            ("{ echo a >&3; run link; run /proc/self/fd/3; echo b >&3; } 3>log; cat log", "a\n6\n6\nb\n"),
+            ("echo a >log; exec 3>>log; run /proc/$$/fd/3; cat log", "a\n6\n"),
+            ("exec 3>log 4<log; rm log; run /dev/fd/3; cat <&4; ls", "6\nlink\nsum.simp\n"),
+            ("echo a >log; run /dev/fd/3 3<log; echo $?; cat log", "2\na\n"),
+            ("run /dev/fd/9; echo $?; run /dev/fd/3 3>>sum.simp; echo $?", "2\n2\n"),
+        ] {
+            let script = format!("run() {{ \"$0\" run sum.simp 4 -o \"$1\"; }}; {script}");
+            let mut shell = Command::new("sh");
+            shell.args(["-c", &script, env!("CARGO_BIN_EXE_simpc")]).current_dir(scratch.path(""));
+            assert_eq!(String::from_utf8_lossy(&shell.output().unwrap().stdout), printed, "{script}");
+        }
+    }
+
+    #[test]
+    fn no_name_can_command_the_terminal() {
+        let name = "a\x1b[2J\u{9b}.simp";
+        let scratch = Scratch::with(&[(name, "return 1 / input;"), ("b.simp", "return 1;")]);
+        scratch.simpc(&format!("build {name} -o a.simpb")).succeeds();
+        for line in ["run a.simpb 0", &format!("equiv {name} b.simp"), &format!("run absent{name}")] {
+            let finished = scratch.simpc(line).finish();
+            let shown = finished.stdout + &finished.stderr;
+            assert!(shown.contains("a\u{FFFD}[2J\u{FFFD}.simp") && !shown.contains('\x1b'), "{shown:?}");
+        }
     }
 }

@@ -104,3 +104,13 @@ fn check_goes_through_every_file_and_exits_with_the_worst() {
     let checked = scratch.simpc("check absent.simp bad.simp good.simp").exits(2);
     assert_eq!(checked.says("bad.simp:1:8").stderr.matches("cannot read `absent.simp`").count(), 1);
 }
+
+#[test]
+fn an_input_may_have_underscores_with_either_sign() {
+    let scratch = Scratch::with(&[("a.simp", "return input;")]);
+    for (input, value) in [("1_000", "1000"), ("-1_000", "-1000"), ("-- -1_0", "-10"), ("-1_0 -O1", "-10")] {
+        scratch.simpc(&format!("run a.simp {input}")).succeeds().prints(&format!("{value}\n"));
+    }
+    scratch.simpc("trace a.simp -2_5").succeeds().shows("result -25");
+    scratch.simpc("run a.simp -99_999_999_999_999_999_999").exits(2).says("an input lies between");
+}

@@ -5,6 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use simp_runtime::{BinaryOperator, Style};
 
 use super::{Comparison, Function, Instruction, Module, Operand, Shape, Verified, Width};
+use crate::printable;
 
 /// In the order of [`BinaryOperator`], which files fix.
 const MNEMONICS: [&str; BinaryOperator::ALL.len()] =
@@ -39,7 +40,7 @@ impl Function {
 }
 
 fn write_heading(formatter: &mut Formatter<'_>, function: &Function) -> fmt::Result {
-    let name = function.name.as_ref().map_or("main".to_owned(), |name| format!("func {name}"));
+    let name = function.name.as_ref().map_or("main".to_owned(), |name| format!("func {}", printable(name)));
     let count = function.registers.len();
     let plural = if count == 1 { "" } else { "s" };
     write!(formatter, "{name}({}): {count} register{plural}", list(function.parameter_registers()))?;
@@ -78,7 +79,7 @@ impl Module {
                 let destination = destination.map(|register| format!("{register}, ")).unwrap_or_default();
                 let name =
                     self.functions.get(*callee).and_then(|callee| callee.name.as_deref()).unwrap_or("?");
-                ("call", format!("{destination}{name}({})", list(arguments)))
+                ("call", format!("{destination}{}({})", printable(name), list(arguments)))
             }
             Instruction::Print { items } => {
                 let marked = |&(operand, style)| {

@@ -36,6 +36,11 @@ pub(crate) fn plain_spelling(character: char) -> Option<(&'static str, &'static 
     })
 }
 
+/// `text` with `�` for each control character, which a stranger's file could use to command a terminal.
+pub fn printable(text: &str) -> String {
+    text.replace(|character: char| character.is_control() && character != '\t', "\u{FFFD}")
+}
+
 /// Whether `character` is a quotation mark, plain or typographic.
 pub(crate) fn is_quote(character: char) -> bool {
     matches!(character, '"' | '\'' | '‘'..='‟' | '«' | '»')

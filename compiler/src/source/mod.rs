@@ -9,6 +9,7 @@ mod spelling;
 mod symbol;
 mod text;
 
+pub use characters::printable;
 pub use diagnostic::{Annotation, Diagnostic, Diagnostics, Severity};
 pub use span::Span;
 pub(crate) use spelling::nearest_name;

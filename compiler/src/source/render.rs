@@ -11,7 +11,7 @@ use codespan_reporting::{
     term::{self, Chars, Config, termcolor::Buffer},
 };
 
-use super::{Annotation, Diagnostic, Severity, Source};
+use super::{Annotation, Diagnostic, Severity, Source, printable};
 
 /// A line of up to this many bytes is shown whole.
 const WHOLE_LINE: usize = 160;
@@ -25,22 +25,26 @@ impl Diagnostic {
         let labels =
             self.annotations.iter().zip(ranges).enumerate().map(|(position, (annotation, range))| {
                 let style = if position == 0 { LabelStyle::Primary } else { LabelStyle::Secondary };
-                Label::new(style, (), range).with_message(&annotation.message)
+                Label::new(style, (), range).with_message(printable_lines(&annotation.message))
             });
         let severity = match self.severity {
             Severity::Error => codespan::Severity::Error,
             Severity::Warning => codespan::Severity::Warning,
         };
         let diagnostic = codespan::Diagnostic::new(severity)
-            .with_message(&self.message)
+            .with_message(printable_lines(&self.message))
             .with_labels(labels.collect())
-            .with_notes(self.notes.clone());
+            .with_notes(self.notes.iter().map(|note| printable_lines(note)).collect());
         let config = Config { chars: Chars::ascii(), ..Config::default() };
         let mut buffer = if colour { Buffer::ansi() } else { Buffer::no_color() };
         term::emit_to_write_style(&mut buffer, &config, &excerpt, &diagnostic)
             .expect("every label lies within the excerpt");
         String::from_utf8_lossy(buffer.as_slice()).into_owned()
     }
+}
+
+fn printable_lines(text: &str) -> String {
+    text.split('\n').map(printable).collect::<Vec<_>>().join("\n")
 }
 
 /// Some lines of a source, which pose as a file.
@@ -107,21 +111,17 @@ impl<'a> Excerpt<'a> {
                 &text[text.ceil_char_boundary(text.len() - tail)..],
             ]
         };
-        // A control character in a stranger's file must not reach the terminal.
-        let shown = |character: char| {
-            if character.is_control() && character != '\t' { '\u{FFFD}' } else { character }
-        };
-        self.text.extend(pieces.into_iter().flat_map(str::chars).map(shown));
+        self.text.extend(pieces.map(printable));
     }
 }
 
 impl<'a> Files<'a> for Excerpt<'_> {
     type FileId = ();
-    type Name = &'a str;
+    type Name = String;
     type Source = &'a str;
 
-    fn name(&'a self, (): ()) -> Result<&'a str, files::Error> {
-        Ok(self.source.name())
+    fn name(&'a self, (): ()) -> Result<String, files::Error> {
+        Ok(printable(self.source.name()))
     }
 
     fn source(&'a self, (): ()) -> Result<&'a str, files::Error> {

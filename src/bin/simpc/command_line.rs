@@ -1,7 +1,11 @@
 //! The command line as a whole. Each command defines its own arguments, in its own file.
 
-use std::{ffi::OsString, io};
+use std::{
+    ffi::OsString,
+    io::{self, Write},
+};
 
+use anstream::AutoStream;
 use clap::{
     CommandFactory, Parser, ValueEnum,
     error::{ContextKind, ErrorKind},
@@ -11,7 +15,6 @@ use serde_json::json;
 use crate::{
     commands::{Command, emit, run},
     failure::Failure,
-    files::OutputOption,
     messages::{MessageOptions, Reporter},
 };
 
@@ -65,10 +68,11 @@ struct RunLine {
 impl CommandLine {
     /// Parses `words`, the first of which is the name of the binary.
     pub(crate) fn read(words: &[OsString]) -> Result<(Command, MessageOptions), clap::Error> {
-        let mut words: Vec<_> = words.iter().collect();
+        let mut words = words.to_vec();
+        words.iter_mut().take_while(|word| *word != "--").for_each(plain_number);
         // Options belong to their command, so that its help is exact, but may be typed before it.
         let position = position_of_late_command(&words).unwrap_or(1);
-        if words.get(position).is_some_and(|&word| word == "help") {
+        if words.get(position).is_some_and(|word| word == "help") {
             // clap's `help` takes no option, and none would change what it says.
             words.drain(1..position);
             let topic = words.iter().skip(2).take_while(|word| !word.as_encoded_bytes().starts_with(b"-"));
@@ -76,7 +80,7 @@ impl CommandLine {
         } else if position > 1 {
             words[1..=position].rotate_right(1);
         }
-        if words.get(1).is_some_and(|&word| word == "run")
+        if words.get(1).is_some_and(|word| word == "run")
             && let Ok(line) = RunLine::try_parse_from(&words[1..])
         {
             return Ok((Command::Run(line.run), line.messages));
@@ -91,7 +95,9 @@ pub(crate) fn instead_of_command(answer: &clap::Error, reporter: &Reporter) -> R
     let styled = answer.render();
     let text = |colour| if colour { styled.ansi().to_string() } else { styled.to_string() };
     if matches!(answer.kind(), ErrorKind::DisplayHelp | ErrorKind::DisplayVersion) {
-        return OutputOption::default().write(&[], text(reporter.is_coloured(&io::stdout())));
+        let help = text(reporter.is_coloured(&io::stdout()));
+        let written = AutoStream::always(io::stdout()).write_all(help.as_bytes());
+        return written.map_err(|error| Failure::writing("the output", &error));
     }
     reporter.report(
         || text(reporter.is_coloured(&io::stderr())),
@@ -104,6 +110,16 @@ pub(crate) fn instead_of_command(answer: &clap::Error, reporter: &Reporter) -> R
     Err(Failure::Shown)
 }
 
+/// Writes `-1_000` as `-1000`, or clap would take it for options.
+fn plain_number(word: &mut OsString) {
+    let is_negative = |text: &&str| {
+        text.strip_prefix('-').is_some_and(|rest| rest.starts_with(|it: char| it.is_ascii_digit()))
+    };
+    if let Some(number) = word.to_str().filter(is_negative) {
+        *word = number.replace('_', "").into();
+    }
+}
+
 /// clap would advise passing `--emit` to the command as a value.
 fn explain_late_emit(error: clap::Error) -> clap::Error {
     let is_emit = error.get(ContextKind::InvalidArg).is_some_and(|argument| argument.to_string() == "--emit");
@@ -114,7 +130,7 @@ fn explain_late_emit(error: clap::Error) -> clap::Error {
 }
 
 /// Where the command's name stands, if options come before it.
-fn position_of_late_command(words: &[&OsString]) -> Option<usize> {
+fn position_of_late_command(words: &[OsString]) -> Option<usize> {
     let is_option = |word: &str| word.starts_with('-') && word != "-" && word != "--";
     if !is_option(words.get(1)?.to_str()?) {
         return None;

@@ -2,15 +2,19 @@
 
 use std::{
     fmt,
-    fs::{self, File},
-    io::{self, BufWriter, IsTerminal, Seek, StdoutLock, Write},
+    fs::File,
+    io::{self, BufWriter, IsTerminal, StdoutLock, Write},
     path::{Path, PathBuf},
 };
 
 use same_file::Handle;
 use simpc::{Format, RunError, Source, Stop};
 
-use super::input::{FileKind, SourceFile};
+use super::{
+    destination::Destination,
+    input::{FileKind, SourceFile},
+    replacement::Replacement,
+};
 use crate::{failure::Failure, messages::Reporter};
 
 /// The option that says where results go.
@@ -121,7 +125,7 @@ impl Write for Output {
 
 enum Sink {
     Stdout(StdoutLock<'static>),
-    /// Something that must not be replaced, such as `/dev/null` or a named pipe.
+    /// Something that must not be replaced, such as `/dev/null`, a named pipe or an open descriptor.
     Device(File),
     Replacement(Replacement),
 }
@@ -132,29 +136,31 @@ impl Sink {
     }
 
     fn open(path: &Path, sources: &[&SourceFile]) -> io::Result<Self> {
-        let existing = match File::options().write(true).open(path) {
-            Ok(existing) => existing,
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                return Replacement::of(path, None).map(Self::Replacement);
-            }
-            Err(error) => return Err(error),
+        let (existing, name) = match Destination::of(path)? {
+            Destination::Descriptor(file) => (file, None),
+            Destination::Path(path) => match File::options().write(true).open(&path) {
+                Ok(file) => (file, Some(path)),
+                Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                    return Replacement::of(path, None).map(Self::Replacement);
+                }
+                Err(error) => return Err(error),
+            },
         };
-        let metadata = existing.metadata()?;
-        if !metadata.is_file() {
+        if !existing.metadata()?.is_file() {
             return Ok(Self::Device(existing));
         }
-        let existing = Handle::from_file(existing)?;
-        if sources.iter().any(|source| source.is(&existing)) {
+        let identity = Handle::from_file(existing.try_clone()?)?;
+        if sources.iter().any(|source| source.is(&identity)) {
             return Err(io::Error::other("it is the program's own source"));
         }
-        // `-o /dev/stdout >> log` must add to the log, not replace it.
-        if Handle::stdout().is_ok_and(|stdout| stdout == existing) {
-            return Ok(Self::stdout());
+        let is = |stream: io::Result<Handle>| stream.is_ok_and(|stream| stream == identity);
+        match name {
+            None => Ok(Self::Device(existing)),
+            // `-o log >> log` must add to the log, not replace it.
+            Some(_) if is(Handle::stdout()) => Ok(Self::stdout()),
+            Some(path) if is(Handle::stderr()) => File::options().append(true).open(path).map(Self::Device),
+            Some(path) => Replacement::of(path, Some(existing)).map(Self::Replacement),
         }
-        if Handle::stderr().is_ok_and(|stderr| stderr == existing) {
-            return File::options().append(true).open(path).map(Self::Device);
-        }
-        Replacement::of(path, Some(metadata.permissions())).map(Self::Replacement)
     }
 
     fn is_terminal(&self) -> bool {
@@ -187,43 +193,4 @@ impl Write for Sink {
     fn flush(&mut self) -> io::Result<()> {
         self.writer().flush()
     }
-}
-
-/// The next content of a file.
-struct Replacement {
-    /// It has no name, so that a run that is killed leaves nothing behind.
-    draft: File,
-    destination: PathBuf,
-    /// Those of the old file, if there is one.
-    permissions: Option<fs::Permissions>,
-}
-
-impl Replacement {
-    fn of(path: &Path, permissions: Option<fs::Permissions>) -> io::Result<Self> {
-        // A symbolic link stays, and the file that it names is written. Opening it found no cycle.
-        let mut destination = std::path::absolute(path)?;
-        while let Ok(target) = fs::read_link(&destination) {
-            destination.pop();
-            destination.push(target);
-        }
-        Ok(Self { draft: tempfile::tempfile_in(directory_of(&destination)?)?, destination, permissions })
-    }
-
-    /// Copies the draft to a file beside the destination, and renames that, which is atomic.
-    fn put_in_place(mut self) -> io::Result<()> {
-        let directory = directory_of(&self.destination)?;
-        let mut named =
-            tempfile::Builder::new().prefix(".simpc-").make_in(directory, |path| File::create_new(path))?;
-        let file = named.as_file_mut();
-        self.permissions.map_or(Ok(()), |permissions| file.set_permissions(permissions))?;
-        self.draft.rewind()?;
-        io::copy(&mut self.draft, file)?;
-        file.sync_data()?;
-        named.persist(&self.destination)?;
-        Ok(())
-    }
-}
-
-fn directory_of(file: &Path) -> io::Result<&Path> {
-    file.parent().ok_or(io::ErrorKind::IsADirectory.into())
 }

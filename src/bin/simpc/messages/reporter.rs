@@ -5,9 +5,10 @@ use std::{
     io::{self, IsTerminal, Write},
 };
 
+use anstream::AutoStream;
 use clap::{ColorChoice, ValueEnum};
 use serde_json::{Value as Json, json};
-use simpc::{Diagnostic, Divergence, RunError, Source, Stop, flag_of};
+use simpc::{Diagnostic, Divergence, RunError, Source, Stop, flag_of, printable};
 
 use super::json;
 use crate::failure::Failure;
@@ -51,7 +52,12 @@ impl Reporter {
             MessageFormat::Human => text(),
             MessageFormat::Json => format!("{}\n", json()),
         };
-        let _ = io::stderr().write_all(message.as_bytes());
+        let _ = if self.is_coloured(&io::stderr()) {
+            // A Windows console understands colour codes only once it has been told to.
+            AutoStream::always(io::stderr()).write_all(message.as_bytes())
+        } else {
+            io::stderr().write_all(message.as_bytes())
+        };
     }
 
     /// Shows a remark.
@@ -99,6 +105,7 @@ impl Reporter {
 
     fn headline(&self, kind: &str, ansi_style: &str, message: &str) {
         let text = || {
+            let message = printable(message);
             if self.is_coloured(&io::stderr()) {
                 format!("\x1b[{ansi_style}m{kind}\x1b[0m: {message}\n")
             } else {
