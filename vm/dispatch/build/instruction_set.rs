@@ -3,10 +3,11 @@
 //! The plain instructions must cover every place that an operand can be in. The fused ones are
 //! optional: the loader fuses two instructions exactly when the result is listed here, so a new
 //! fusion is a new line. Each costs build time in proportion to the product of its operands' sets.
+//! So what programs hardly ever do, such as `i < i` or `i * n + i`, is left out by [`apart`].
 
 use crate::{
     head::Head::{self, *},
-    trees::{Trees, trees},
+    trees::{Trees, apart, trees},
 };
 
 const COMPARISONS: &[Head] = &[Less, LessOrEqual, Greater, GreaterOrEqual, Equal, NotEqual];
@@ -23,16 +24,16 @@ pub(crate) fn instructions() -> Trees {
     let lasting = &(variable | constant);
     let leaf = &(place | constant);
     let assign = |value: &Trees, destination| trees(&[Assign], &[value, destination]);
-    let branch =
-        |comparisons, left: &Trees, right, way| trees(&[Branch], &[&trees(comparisons, &[left, right]), way]);
+    let branch = |condition: &Trees, way| trees(&[Branch], &[condition, way]);
 
     let plain = [
         assign(leaf, place),
-        assign(&trees(&[Add, Subtract, Multiply, Divide, Remainder, Minimum, Maximum], &[leaf, leaf]), place),
-        assign(&trees(COMPARISONS, &[leaf, leaf]), temporary),
+        assign(&trees(&[Add, Multiply], &[place, leaf]), place),
+        assign(&apart(&[Subtract, Divide, Remainder, Minimum, Maximum], leaf, leaf), place),
+        assign(&apart(COMPARISONS, leaf, leaf), temporary),
         assign(&trees(&[DivideByPowerOfTwo, RemainderByPowerOfTwo], &[place]), place),
         assign(&trees(&[DivideByConstant, RemainderByConstant], &[place]), place),
-        assign(&trees(&[Select], &[temporary, leaf, leaf]), place),
+        assign(&trees(&[Select], &[accumulator, lasting, lasting]), place),
         assign(&trees(&[Word, Byte], &[frame, leaf]), place),
         assign(&trees(&[Word, Byte], &[accumulator, lasting]), place),
         assign(&trees(&[Length], &[frame]), place),
@@ -42,50 +43,57 @@ pub(crate) fn instructions() -> Trees {
         trees(&[Free], &[frame]),
         trees(&[PrintItem, Return], &[leaf]),
         trees(&[Call], &[leaf, leaf, leaf]),
-        branch(COMPARISONS, leaf, leaf, jump_or_repeat),
+        branch(&apart(COMPARISONS, leaf, leaf), jump_or_repeat),
         one_of(&[EndLine, Count, Repin, Jump, Repeat, Halt]),
         trees(&[Then], &[&one_of(&[Repin]), jump]),
     ];
 
-    let sum = &trees(&[Add], &[place, leaf]);
+    let sum = &apart(&[Add], place, leaf);
     let offset = &trees(&[Add], &[variable, constant]);
     let product = &trees(&[Multiply], &[place, leaf]);
-    let remainder = &(&trees(&[RemainderByPowerOfTwo, RemainderByConstant], &[place])
-        | &trees(&[Remainder], &[variable, variable]));
-    let index = &(&(leaf | sum) | &trees(&[Subtract], &[variable, variable]));
+    let remainder = &trees(&[RemainderByPowerOfTwo, RemainderByConstant], &[place]);
+    let index = &(&(leaf | sum) | &apart(&[Subtract], variable, variable));
     let element = &trees(&[Word], &[frame, place]);
     let near_element = &trees(&[Word], &[frame, &(place | offset)]);
+    let far_element = &trees(&[Word], &[frame, &apart(&[Add], variable, variable)]);
+    let flag = &trees(&[Byte], &[frame, index]);
+    let lookup = &trees(&[Word], &[frame, variable]);
     let step = &trees(&[Increment], &[constant, variable]);
-    let stride = &trees(&[Increment], &[variable, variable]);
-    let copy = &assign(lasting, variable);
+    let stride = &apart(&[Increment], variable, variable);
+    let copy = &apart(&[Assign], lasting, variable);
 
     let fused = [
         // Indexing.
-        assign(&trees(&[Word, Byte], &[frame, index]), place),
+        assign(&trees(&[Word], &[frame, index]), place),
+        assign(flag, temporary),
         assign(&trees(&[Word], &[element, variable]), place),
-        trees(&[StoreWord], &[frame, index, leaf]),
+        trees(&[StoreWord], &[frame, sum, leaf]),
         trees(&[StoreByte], &[frame, index, constant]),
         trees(&[StoreWord], &[frame, place, &(element | sum)]),
         // Arithmetic.
-        assign(&trees(&[Add], &[&(product | near_element), leaf]), place),
-        assign(&trees(&[Multiply, Minimum, Maximum], &[element, leaf]), temporary),
+        assign(&apart(&[Add], product, leaf), place),
+        assign(&trees(&[Add], &[near_element, leaf]), place),
+        assign(&trees(&[Multiply], &[element, leaf]), temporary),
         assign(&trees(&[RemainderByConstant], &[&(sum | product)]), place),
-        assign(&trees(EQUALITIES, &[&(remainder | element), lasting]), temporary),
+        assign(&trees(EQUALITIES, &[&(remainder | element), constant]), temporary),
         // Tests.
-        branch(COMPARISONS, step, lasting, jump_or_repeat),
-        branch(&[Less, LessOrEqual], stride, lasting, jump_or_repeat),
-        branch(COMPARISONS, near_element, leaf, jump),
-        branch(COMPARISONS, &trees(&[Word], &[frame, &trees(&[Add], &[variable, variable])]), lasting, jump),
-        branch(COMPARISONS, &trees(&[Multiply], &[variable, variable]), lasting, jump),
-        branch(COMPARISONS, &(offset | &assign(offset, variable)), lasting, jump),
-        branch(COMPARISONS, &assign(&trees(&[Word], &[frame, variable]), variable), lasting, jump),
-        branch(EQUALITIES, &(&trees(&[Byte], &[frame, index]) | remainder), constant, jump),
+        branch(&apart(COMPARISONS, step, lasting), jump_or_repeat),
+        branch(&apart(&[Less, LessOrEqual], stride, lasting), jump_or_repeat),
+        branch(&trees(COMPARISONS, &[near_element, leaf]), jump),
+        branch(&apart(EQUALITIES, far_element, lasting), jump),
+        branch(&apart(COMPARISONS, &trees(&[Multiply], &[variable, variable]), lasting), jump),
+        branch(&apart(COMPARISONS, &(offset | &apart(&[Assign], offset, variable)), lasting), jump),
+        branch(&apart(COMPARISONS, &assign(lookup, variable), lasting), jump),
+        branch(&trees(EQUALITIES, &[&apart(&[Assign], lookup, variable), variable]), jump),
+        branch(&trees(EQUALITIES, &[&(flag | remainder), constant]), jump),
+        branch(&trees(EQUALITIES, &[&apart(&[Remainder], variable, variable), constant]), jump),
         // Calls.
         trees(&[Return], &[sum]),
         trees(&[Call], &[offset, lasting, lasting]),
         // Pairs.
         step.clone(),
-        trees(&[Then], &[&(copy | step), &(&(copy | step) | jump_or_repeat)]),
+        trees(&[Then], &[copy, &(copy | jump_or_repeat)]),
+        trees(&[Then], &[step, &(step | jump_or_repeat)]),
         trees(&[Then], &[&trees(&[StoreWord], &[frame, variable, leaf]), step]),
     ];
 

@@ -1,4 +1,4 @@
-//! Sets of instruction trees, and the two ways to combine them.
+//! Sets of instruction trees, and the ways to combine them.
 
 use std::{collections::BTreeMap, ops::BitOr};
 
@@ -19,6 +19,21 @@ pub(crate) struct Trees(Vec<Tree>);
 /// Every tree with one of `heads` on top and a child from each of `children`. Each is turned
 /// into its mirror image if that is the one that the loader asks for.
 pub(crate) fn trees(heads: &[Head], children: &[&Trees]) -> Trees {
+    combine(heads, choices(children))
+}
+
+/// Those of [`trees`] whose two children have no machine register in common, and are not both constants.
+pub(crate) fn apart(heads: &[Head], left: &Trees, right: &Trees) -> Trees {
+    let mut choices = choices(&[left, right]);
+    choices.retain(|chosen| {
+        let is_shared = |head: &Head| chosen.iter().all(|child| child.heads.contains(head));
+        ![Head::First, Head::Second, Head::Third, Head::Accumulator].iter().any(is_shared)
+            && chosen.iter().any(|child| child.heads != [Head::Constant])
+    });
+    combine(heads, choices)
+}
+
+fn choices<'a>(children: &[&'a Trees]) -> Vec<Vec<&'a Tree>> {
     let mut choices: Vec<Vec<&Tree>> = vec![Vec::new()];
     for set in children {
         choices = choices
@@ -26,6 +41,10 @@ pub(crate) fn trees(heads: &[Head], children: &[&Trees]) -> Trees {
             .flat_map(|chosen| set.0.iter().map(|child| [&chosen[..], &[child]].concat()))
             .collect();
     }
+    choices
+}
+
+fn combine(heads: &[Head], choices: Vec<Vec<&Tree>>) -> Trees {
     let mut product = Vec::new();
     for (&head, chosen) in heads.iter().flat_map(|head| choices.iter().map(move |chosen| (head, chosen))) {
         let (mut head, mut chosen) = (head, chosen.clone());

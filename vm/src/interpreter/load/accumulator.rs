@@ -39,8 +39,8 @@ pub(super) fn assign(trees: &mut [Tree], uses: &Uses) {
                 free_from = position;
             }
         }
-        // A call returns with its result in the accumulator, whatever was there.
-        if trees[position].head == Head::Call {
+        // A call's result and a selection's condition go to the accumulator, whatever was there.
+        if trees[position].any(&|node| matches!(node.head, Head::Call | Head::Select)) {
             free_from = position;
         }
         defined.into_iter().for_each(|temporary| defined_at[temporary] = position);

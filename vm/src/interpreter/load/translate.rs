@@ -147,26 +147,38 @@ impl<'a> Translator<'a> {
     }
 
     fn binary(&mut self, operator: BinaryOperator, left: Operand, right: Operand, address: Address) -> Tree {
-        let left = self.operand(left);
+        if let (Operand::Constant(left), Operand::Constant(right)) = (left, right)
+            && let Ok(value) = operator.apply(left, right)
+        {
+            return Tree::constant(value);
+        }
         match (operator, right) {
             // A sum fuses into more than a difference does.
             (BinaryOperator::Subtract, Operand::Constant(constant)) => {
-                Tree::new(Head::Add, [left, Tree::constant(constant.wrapping_neg())])
+                Tree::new(Head::Add, [self.operand(left), Tree::constant(constant.wrapping_neg())])
             }
-            (_, Operand::Constant(divisor @ 2..))
-                if operator.is_division() && left.head != Head::Constant =>
-            {
-                division_by_constant(operator, left, divisor)
+            (_, Operand::Constant(divisor @ 2..)) if operator.is_division() => {
+                division_by_constant(operator, self.operand(left), divisor)
             }
             _ => {
-                let tree = Tree::new(head_of(operator), [left, self.operand(right)]);
+                let tree = self.operation(head_of(operator), left, right);
                 if operator.is_division() { tree.checked_at(address) } else { tree }
             }
         }
     }
 
     fn comparison(&mut self, Comparison { operator, left, right }: Comparison) -> Tree {
-        Tree::new(head_of(operator), [self.operand(left), self.operand(right)])
+        self.operation(head_of(operator), left, right)
+    }
+
+    /// The likes of `i < i` and `1 < 2` are too rare for handlers of their own, so one side is copied.
+    fn operation(&mut self, head: Head, left: Operand, right: Operand) -> Tree {
+        let (mut left, right) = (self.operand(left), self.operand(right));
+        if left.head == right.head && left.head != Head::Frame && !matches!(head, Head::Add | Head::Multiply)
+        {
+            left = self.through_scratch(left);
+        }
+        Tree::new(head, [left, right])
     }
 
     fn select(&mut self, condition: Comparison, if_true: Operand, if_false: Operand) -> Tree {
@@ -178,12 +190,13 @@ impl<'a> Translator<'a> {
             _ => None,
         };
         match (extreme, if_true, if_false) {
-            (Some(head), ..) => Tree::new(head, [self.operand(if_true), self.operand(if_false)]),
+            (Some(head), ..) => self.operation(head, if_true, if_false),
             (_, Operand::Constant(1), Operand::Constant(0)) => self.comparison(condition),
             (_, Operand::Constant(0), Operand::Constant(1)) => self.comparison(condition.negated()),
             _ => {
                 let comparison = self.comparison(condition);
-                let holds = self.through_scratch(comparison);
+                let holds = Tree::leaf(Head::Accumulator, Detail::Place(self.plan.layout.scratch(), None));
+                self.trees.push(Tree::new(Head::Assign, [comparison, holds.clone()]));
                 Tree::new(Head::Select, [holds, self.operand(if_true), self.operand(if_false)])
             }
         }
