@@ -28,6 +28,8 @@ pub mod codegen;
 
 pub mod bytecode;
 
+pub mod wasm;
+
 pub use source::{
     Annotation, Diagnostic, Diagnostics, Location, Severity, Source, Span, Symbol, Symbols, printable,
 };

@@ -4,7 +4,7 @@
 //! SIMP ──parse──▶ ast ──check──▶ types ──lower──▶ pa ──construct──▶ ssa ──optimize──▶ opt
 //!                                PA or SSA ──parse──┘                                  │
 //!                                   bytecode ◀──generate── relocated ◀──relocate───────┘
-//!                                                              └──relabel──▶ relabelled
+//!                                       wasm ◀──generate───┘   └──relabel──▶ relabelled
 //! ```
 //!
 //! A method named after a stage starts from the text and gives that stage. A method named after an
@@ -27,6 +27,7 @@ use crate::{
     opt::{self, Level, Pass},
     ssa::{self, Flavour, Relocated},
     syntax::{self, ast},
+    wasm::{self, ExportName, Interface},
 };
 
 /// The language of a source text.
@@ -179,6 +180,14 @@ impl Pipeline<'_> {
         self.generate(opt)
     }
 
+    /// A WebAssembly module that exports the main program as `export`.
+    pub fn wasm(&mut self, export: ExportName) -> Result<wasm::Module, Rejected> {
+        let ssa = self.ssa()?;
+        let interface = Interface::new(&ssa, export);
+        let opt = self.optimize(ssa)?;
+        self.generate_wasm(opt, &interface)
+    }
+
     /// The listing of `stage`, once the program has passed every check.
     pub fn listing(&mut self, stage: Stage) -> Result<Listing, Rejected> {
         match stage {
@@ -258,6 +267,16 @@ impl Pipeline<'_> {
         let module = self.timed("codegen", |_| codegen::generate(&relocated.program, source));
         self.timed("verify-bytecode", |_| module.verify())
             .map_err(|fault| self.internal_error("codegen", fault))
+    }
+
+    /// Out of SSA form and into WebAssembly. It fails only if the program is too large for any engine.
+    pub fn generate_wasm(&mut self, ssa: Program, interface: &Interface) -> Result<wasm::Module, Rejected> {
+        let (relocated, source) = (self.relocate(ssa), self.source);
+        let module = self.timed("wasm", |_| wasm::generate(relocated.program, source, interface));
+        module.map_err(|too_large| {
+            self.diagnostics.report(too_large);
+            Rejected
+        })
     }
 }
 

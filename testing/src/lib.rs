@@ -11,6 +11,7 @@ mod flow_graph;
 mod generator;
 mod scale;
 mod shrink;
+mod wasm_host;
 
 pub use campaign::Tally;
 pub use choices::Choices;
@@ -21,3 +22,4 @@ pub use flow_graph::random_flow_graph;
 pub use generator::{input, simp_program};
 pub use scale::Shape;
 pub use shrink::shrink;
+pub use wasm_host::{WasmHost, WasmRun};

@@ -9,7 +9,7 @@ use crate::{
 
 /// Leaves no jump to a jump or to the next instruction, no branch around a jump, no move from a
 /// register to itself, and no unreachable code.
-pub(super) fn tidy(function: &mut Function) {
+pub(crate) fn tidy(function: &mut Function) {
     thread(function);
     let mut kept = reachable(function);
     let mut is_target = vec![false; kept.len()];

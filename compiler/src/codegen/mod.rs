@@ -10,6 +10,8 @@ mod peephole;
 mod select;
 
 pub use allocate::allocate_registers;
+pub(crate) use allocate::assign_registers;
+pub(crate) use jumps::tidy as tidy_jumps;
 pub(crate) use select::select_function;
 
 use crate::{

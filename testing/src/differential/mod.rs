@@ -5,6 +5,7 @@
 
 mod behaviour;
 mod case;
+mod wasm;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -13,6 +14,7 @@ use simp_compiler::{
     ir::Listing,
     pipeline::{Language, Options, Pipeline, Rejected, Stage, Typed},
     ssa,
+    wasm::{ExportName, Interface},
 };
 use simp_runtime::{Limit, Limits, Stop};
 use simp_vm::{Counting, evaluate, interpret, load_machine};
@@ -120,13 +122,16 @@ impl Check<'_> {
         let mut compile = || {
             let pa = pipeline.pa()?;
             let unoptimized = options.passes.is_empty().then(|| ("PA", pa.clone()));
-            let opt = pipeline.construct(pa).and_then(|ssa| pipeline.optimize(ssa))?;
+            let ssa = pipeline.construct(pa)?;
+            let interface = Interface::new(&ssa, ExportName::default());
+            let opt = pipeline.optimize(ssa)?;
+            let wasm = pipeline.generate_wasm(opt.clone(), &interface)?.into_bytes();
             let relabelled = ssa::relabel(pipeline.relocate(opt.clone()).listing());
             let listings =
                 unoptimized.into_iter().chain([("SSA", Listing::of(&opt)), ("relabelled PA", relabelled)]);
-            Ok((listings, pipeline.generate(opt)?))
+            Ok((listings, wasm, pipeline.generate(opt)?))
         };
-        let (listings, module) =
+        let (listings, wasm, module) =
             compile().map_err(|Rejected| first_error(&diagnostics).render(self.source, false))?;
         let module =
             bytecode::decode(&bytecode::encode(&module)).map_err(|error| format!("its file: {error}"))?;
@@ -136,6 +141,8 @@ impl Check<'_> {
                 Behaviour::of(|output| load_machine(listing.clone(), input, limits).run(output))
             })?;
         }
+        let runs = self.case.inputs.iter().copied().zip(&self.expected);
+        wasm::compare(&wasm, self.source, runs, |input| self.oracle.run(input, 100 * self.case.steps))?;
         let vm = |input, limits: &Limits| {
             Behaviour::of(|output| interpret(&module, input, limits, Counting::Off, output))
         };

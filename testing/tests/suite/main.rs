@@ -5,3 +5,4 @@ mod bytecode;
 mod generated;
 mod interpreter;
 mod programs;
+mod wasm;
