@@ -5,7 +5,7 @@
 mod translate;
 mod workload;
 
-pub use translate::{Dialect, Loops, Target, translate};
+pub use translate::{Dialect, Engine, Loops, Target, translate};
 pub use workload::Workload;
 
 use simp_compiler::{

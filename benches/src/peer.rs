@@ -7,7 +7,7 @@ use std::{
 
 use anyhow::Result;
 use clap::ValueEnum;
-use simp_benches::{Dialect, Loops, Target, Workload, translate};
+use simp_benches::{Dialect, Engine, Loops, Target, Workload, translate};
 
 use crate::{process::Invocation, tools};
 
@@ -24,6 +24,10 @@ pub(crate) enum Peer {
     Luajit,
     /// gcc -O2, not counting the time to compile.
     Gcc,
+    /// wasmtime, counting the time to compile.
+    Wasmtime,
+    /// wasmtime on the module that `simpc build --target wasm` writes.
+    SimpcWasm,
     /// simpc -O0.
     O0,
     /// simpc -O1.
@@ -42,9 +46,10 @@ impl Peer {
             Self::LuaFor => Target::Lua(Dialect::Lua54, Loops::For),
             Self::LuajitJoff | Self::Luajit => Target::Lua(Dialect::LuaJit, Loops::While),
             Self::LuajitJoffFor => Target::Lua(Dialect::LuaJit, Loops::For),
-            Self::Wasmi => Target::Wasm,
+            Self::Wasmi => Target::Wasm(Engine::Wasmi),
+            Self::Wasmtime => Target::Wasm(Engine::Wasmtime),
             Self::Gcc => Target::C,
-            Self::O0 | Self::O1 => return None,
+            Self::SimpcWasm | Self::O0 | Self::O1 => return None,
         })
     }
 
@@ -55,11 +60,13 @@ impl Peer {
             Self::LuajitJoff | Self::LuajitJoffFor | Self::Luajit => ("luajit".into(), "-v"),
             Self::Gcc => ("gcc".into(), "--version"),
             Self::Wasmi => (tools::wasmi_runner()?, "--version"),
+            Self::Wasmtime | Self::SimpcWasm => ("wasmtime".into(), "--version"),
             Self::O0 | Self::O1 => (simpc.into(), "--version"),
         };
         let banner = Invocation::new(&executable).with(version_flag).measure()?.stdout;
         let version = banner.lines().flat_map(|line| line.split("Copyright")).next().unwrap_or_default();
-        Ok(Installed { peer: self, executable, version: version.trim_end_matches([' ', '-']).into() })
+        let version = version.trim_end_matches([' ', '-']).into();
+        Ok(Installed { peer: self, executable, version, simpc: simpc.into() })
     }
 
     /// As [`Self::find`], but a missing peer is named and skipped.
@@ -76,6 +83,8 @@ impl fmt::Display for Peer {
             Self::Wasmi => "wasmi",
             Self::Luajit => "LuaJIT",
             Self::Gcc => "gcc -O2",
+            Self::Wasmtime => "wasmtime",
+            Self::SimpcWasm => "simpc's module, wasmtime",
             Self::O0 => "simpc -O0",
             Self::O1 => "simpc -O1",
             Self::LuaFor => "Lua 5.4, for",
@@ -89,23 +98,28 @@ pub(crate) struct Installed {
     pub(crate) peer: Peer,
     pub(crate) executable: PathBuf,
     pub(crate) version: String,
+    simpc: PathBuf,
 }
 
 impl Installed {
     /// Translates and compiles into `scratch`, and gives the command, which still lacks the input.
     pub(crate) fn prepare(&self, workload: &Workload, scratch: &Path) -> Result<Invocation> {
         let command = Invocation::new(&self.executable);
-        let Some(target) = self.peer.target() else {
-            return Ok(run_simpc(
-                &self.executable,
-                if self.peer == Peer::O0 { "-O0" } else { "-O1" },
-                workload,
-            ));
-        };
-        let text = translate(&workload.source, target)?;
         let (_, file) = tempfile::NamedTempFile::new_in(scratch)?.keep()?;
-        fs::write(&file, if target == Target::Wasm { wat::parse_str(text)? } else { text.into() })?;
+        if let Some(target) = self.peer.target() {
+            let text = translate(&workload.source, target)?;
+            fs::write(&file, if let Target::Wasm(_) = target { wat::parse_str(text)? } else { text.into() })?;
+        } else if self.peer == Peer::SimpcWasm {
+            let build = Invocation::new(&self.simpc).with("build").with("--target=wasm").with(&workload.path);
+            build.with("-o").with(&file).measure()?;
+        }
         Ok(match self.peer {
+            Peer::O0 => run_simpc(&self.simpc, "-O0", workload),
+            Peer::O1 => run_simpc(&self.simpc, "-O1", workload),
+            // Every run compiles afresh, and on one thread, which takes the least CPU time.
+            Peer::Wasmtime | Peer::SimpcWasm => {
+                command.with("run").with("-Ccache=n,parallel-compilation=n").with("--invoke=main").with(file)
+            }
             Peer::Gcc => {
                 let executable = file.with_extension("exe");
                 command.with("-O2").with("-xc").with(&file).with("-o").with(&executable).measure()?;

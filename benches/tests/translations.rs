@@ -2,7 +2,7 @@
 
 use std::{fs, process::Command};
 
-use simp_benches::{Dialect, Loops, Target, Workload, translate};
+use simp_benches::{Dialect, Engine, Loops, Target, Workload, translate};
 use simp_compiler::Source;
 use simp_testing::programs_directory;
 
@@ -70,9 +70,14 @@ fn c() {
 }
 
 #[test]
+fn webassembly_on_wasmtime() {
+    check(Target::Wasm(Engine::Wasmtime), "wasmtime", r#"$0 run -C cache=n --invoke main "$1" $2"#);
+}
+
+#[test]
 fn webassembly_assembles() {
     for workload in workloads(&tempfile::tempdir().unwrap()) {
-        let binary = wat::parse_str(translate(&workload.source, Target::Wasm).unwrap());
+        let binary = wat::parse_str(translate(&workload.source, Target::Wasm(Engine::Wasmi)).unwrap());
         assert!(binary.is_ok(), "{}: {binary:?}", workload.name);
     }
 }

@@ -17,7 +17,7 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     selection: Selection,
     /// What to compare simpc -O2 with.
-    #[arg(long, value_delimiter = ',', default_value = "lua,luajit-joff,wasmi,luajit,gcc,o0,o1")]
+    #[arg(long, value_delimiter = ',', default_value = "lua,luajit-joff,wasmi,luajit,wasmtime,gcc,o0,o1")]
     peers: Vec<Peer>,
     /// Draws the ratios in an SVG file.
     #[arg(long, value_name = "FILE")]
@@ -49,6 +49,15 @@ pub(crate) fn execute(arguments: &Arguments) -> Result<()> {
     let rounds = arguments.selection.rounds;
     println!("CPU time of the whole process, the least of {rounds} runs, and its ratio to simpc's at -O2.");
     println!("Means are geometric. Every answer was checked.");
+    let entrant = |peer| Some(1 + peers.iter().position(|installed| installed.peer == peer)?);
+    if let Some((twin, module)) = entrant(Peer::Wasmtime).zip(entrant(Peer::SimpcWasm)) {
+        for (set, ratios) in means(&rows) {
+            let speed = times(ratios[twin] / ratios[module]);
+            println!(
+                "Under wasmtime, simpc's modules have {speed} the speed of the twins on the mean, {set}."
+            );
+        }
+    }
     let mut versions: Vec<_> = peers.iter().map(|installed| &*installed.version).collect();
     versions.sort_unstable();
     versions.dedup();

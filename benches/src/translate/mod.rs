@@ -19,6 +19,7 @@ use simp_compiler::{
 };
 
 pub use lua::{Dialect, Loops};
+pub use wasm::Engine;
 
 /// A language to translate to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,8 +29,8 @@ pub enum Target {
     /// GNU C. The executable's first argument is the input; with a second, it reports on standard
     /// error the most array elements that were alive at once.
     C,
-    /// WebAssembly text, for the runner in `benches/wasmi`.
-    Wasm,
+    /// WebAssembly text, whose `main` takes the input and prints the result.
+    Wasm(Engine),
 }
 
 /// The text of `source` in another language.
@@ -45,7 +46,7 @@ pub fn translate(source: &Source, target: Target) -> Result<String> {
     Ok(program.with_stack(|| match target {
         Target::Lua(dialect, loops) => lua::translate(writer, dialect, loops),
         Target::C => c::translate(writer),
-        Target::Wasm => wasm::translate(writer),
+        Target::Wasm(engine) => wasm::translate(writer, engine),
     }))
 }
 

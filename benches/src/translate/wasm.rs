@@ -2,28 +2,55 @@
 //!
 //! Variables are locals, loops are rotated, and conditions are branches, as a compiler would leave
 //! them. An index is checked only against the end of memory, as in C compiled to WebAssembly.
-//! Addresses have 64 bits, which spares wasmi an instruction at every access.
 
 use simp_compiler::syntax::ast::{BlockId, Callee, ExpressionId, ExpressionKind, Infix, StatementKind, Type};
 use simp_runtime::BinaryOperator;
 
 use super::Writer;
 
-pub(super) fn translate(out: Writer) -> String {
+/// The engine that a module is for. Each gets the width of addresses on which it is faster.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Engine {
+    /// The runner in `benches/wasmi`. Addresses have 64 bits, which spares an instruction at every access.
+    Wasmi,
+    /// The `wasmtime` command. Addresses have 32 bits, for which guard pages do all the checking.
+    Wasmtime,
+}
+
+impl Engine {
+    fn value_type(self, ty: Type) -> &'static str {
+        if ty == Type::BOOL || ty != Type::INT && self == Self::Wasmtime { "i32" } else { "i64" }
+    }
+
+    /// The logarithm of an element's size, and the instructions that load and store one.
+    fn storage(self, element: Type) -> (u32, &'static str, &'static str) {
+        match self.value_type(element) {
+            _ if element == Type::BOOL => (0, "i32.load8_u offset=8", "i32.store8 offset=8"),
+            "i32" => (2, "i32.load offset=8", "i32.store offset=8"),
+            _ => (3, "i64.load offset=8", "i64.store offset=8"),
+        }
+    }
+}
+
+pub(super) fn translate(out: Writer, engine: Engine) -> String {
     let program = out.program;
-    let mut wasm = Wasm { out };
+    let mut wasm = Wasm { out, engine };
     wasm.out.line("(module");
-    wasm.out.line(include_str!("prelude.wat"));
+    wasm.out.line(match engine {
+        Engine::Wasmi => include_str!("prelude-wasmi.wat"),
+        Engine::Wasmtime => include_str!("prelude-wasi.wat"),
+    });
     for (id, function) in &program.functions {
         wasm.out.function = id;
         let (result, out) = (wasm.out.types.result(id), &mut wasm.out);
         let (parameters, variables) = out.locals();
         let [parameters, variables] = [("param", parameters), ("local", variables)].map(|(kind, locals)| {
-            let declare =
-                |local| format!(" ({kind} ${} {})", out.local(local), value_type(out.local_type(local)));
+            let declare = |local| {
+                format!(" ({kind} ${} {})", out.local(local), engine.value_type(out.local_type(local)))
+            };
             locals.into_iter().map(declare).collect::<String>()
         });
-        let results = result.map_or("", value_type);
+        let results = result.map_or("", |ty| engine.value_type(ty));
         out.line(format!("(func ${}{parameters} (result {results}){variables}", out.function_name(id)));
         wasm.block(function.body);
         wasm.out.line(if result.is_some() { "unreachable)" } else { ")" });
@@ -36,18 +63,6 @@ pub(super) fn translate(out: Writer) -> String {
         .map_or(String::new(), |ty| format!("call $prepend_{ty} call $print_line"));
     wasm.out.line(format!("(func (export \"main\") (param i64) local.get 0 call ${main} {print}))"));
     wasm.out.text
-}
-
-fn value_type(ty: Type) -> &'static str {
-    if ty == Type::BOOL { "i32" } else { "i64" }
-}
-
-/// The logarithm of an element's size, and the instructions that load and store one.
-fn storage(element: Type) -> (u32, &'static str, &'static str) {
-    match element {
-        Type::BOOL => (0, "i32.load8_u offset=8", "i32.store8 offset=8"),
-        _ => (3, "i64.load offset=8", "i64.store offset=8"),
-    }
 }
 
 fn mnemonic(operator: BinaryOperator) -> &'static str {
@@ -68,6 +83,7 @@ fn mnemonic(operator: BinaryOperator) -> &'static str {
 
 struct Wasm<'a> {
     out: Writer<'a>,
+    engine: Engine,
 }
 
 // A label names the innermost block that has it, so the same few labels serve at every depth.
@@ -86,7 +102,7 @@ impl Wasm<'_> {
                 format!("{} local.set ${}", self.value(value), self.out.local(target))
             }
             StatementKind::Store { array, index, value, .. } => {
-                let (shift, _, store) = storage(self.out.type_of(value));
+                let (shift, _, store) = self.engine.storage(self.out.type_of(value));
                 format!("{} {} {store}", self.address(array, index, shift), self.value(value))
             }
             StatementKind::Call(call) if !self.has_value(call) => self.value(call),
@@ -167,11 +183,15 @@ impl Wasm<'_> {
                 self.value(first) + &rest.collect::<String>()
             }
             ExpressionKind::Index { array, index } => {
-                let (shift, load, _) = storage(self.out.type_of(expression));
+                let (shift, load, _) = self.engine.storage(self.out.type_of(expression));
                 format!("{} {load}", self.address(array, index, shift))
             }
             ExpressionKind::NewArray { element, length } => {
-                format!("{} i64.const {} call $new_array", self.value(length), 1 << storage(element).0)
+                format!(
+                    "{} i64.const {} call $new_array",
+                    self.value(length),
+                    1 << self.engine.storage(element).0
+                )
             }
             ExpressionKind::Call { name, ref arguments } => {
                 let values: String = arguments.iter().map(|&argument| self.value(argument) + " ").collect();
@@ -186,12 +206,18 @@ impl Wasm<'_> {
 
     /// Applies `operator` to the value on the stack and `right`.
     fn operation(&self, operator: BinaryOperator, right: ExpressionId) -> String {
-        format!("{} {}.{}", self.value(right), value_type(self.out.type_of(right)), mnemonic(operator))
+        format!(
+            "{} {}.{}",
+            self.value(right),
+            self.engine.value_type(self.out.type_of(right)),
+            mnemonic(operator)
+        )
     }
 
     fn address(&self, array: ExpressionId, index: ExpressionId, shift: u32) -> String {
-        let scale = if shift == 0 { String::new() } else { format!("i64.const {shift} i64.shl ") };
-        format!("{} {} {scale}i64.add", self.value(array), self.value(index))
+        let (ty, wrap) = if self.engine == Engine::Wasmi { ("i64", "") } else { ("i32", "i32.wrap_i64 ") };
+        let scale = if shift == 0 { String::new() } else { format!("{ty}.const {shift} {ty}.shl ") };
+        format!("{} {} {wrap}{scale}{ty}.add", self.value(array), self.value(index))
     }
 
     /// The arguments come off the stack last first, so the line is built from its end.
