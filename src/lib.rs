@@ -31,6 +31,7 @@ mod listing;
 mod passes;
 mod program;
 mod source_tree;
+mod webassembly;
 mod wording;
 
 pub use comparison::{Agreement, Comparison, Levels, Measurement};
@@ -50,6 +51,7 @@ pub use simp_compiler::{
     pipeline::{Language, Stage},
     printable,
     ssa::Flavour,
+    wasm::{BadExportName, ExportName, Module as WasmModule},
 };
 pub use simp_runtime::{Limit, Limits, Stop, Trap, Value};
 pub use simp_views::{

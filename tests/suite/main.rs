@@ -23,4 +23,5 @@ mod run;
 mod streams;
 mod support;
 mod trace;
+mod webassembly;
 mod written;

@@ -39,6 +39,9 @@ const MOST_BYTES_OF_FUNCTION: usize = 7_654_321;
 pub struct Module(Vec<u8>);
 
 impl Module {
+    /// The bytes that every `.wasm` file starts with.
+    pub const MAGIC: &[u8] = b"\0asm";
+
     /// The content of a `.wasm` file.
     pub fn into_bytes(self) -> Vec<u8> {
         self.0

@@ -5,6 +5,7 @@ pub(crate) mod quantity;
 mod table;
 
 pub(crate) use options::{
-    CompileOptions, InputArgument, LimitOptions, ProgramArgument, name_of, one_of, possible_values,
+    CompileOptions, ExportOption, InputArgument, LimitOptions, ProgramArgument, name_of, one_of,
+    possible_values,
 };
 pub(crate) use table::TableOptions;

@@ -6,7 +6,7 @@ use clap::{
     Args, ValueEnum, ValueHint,
     builder::{PossibleValue, PossibleValuesParser, TypedValueParser},
 };
-use simpc::{Choice, Compiler, Flavour, Language, Limits, Munch, Optimization, Pass, Program};
+use simpc::{Choice, Compiler, ExportName, Flavour, Language, Limits, Munch, Optimization, Pass, Program};
 
 use super::quantity;
 use crate::{
@@ -45,6 +45,24 @@ impl InputArgument {
             reporter.note("the program reads `input` and none was given, so it is 0");
         }
         self.input.unwrap_or(0)
+    }
+}
+
+/// The name of a WebAssembly module's main program.
+#[derive(Debug, Args)]
+pub(crate) struct ExportOption {
+    /// The name under which a WebAssembly module exports the main program [default: main]
+    #[arg(long, value_name = "NAME")]
+    export: Option<ExportName>,
+}
+
+impl ExportOption {
+    /// The name. It is refused unless a module `is_wanted`, which the option `wanted_by` says.
+    pub(crate) fn name(&self, is_wanted: bool, wanted_by: &str) -> Result<ExportName, Failure> {
+        if self.export.is_some() && !is_wanted {
+            return Err(Failure::usage(format!("`--export` goes with {wanted_by}")));
+        }
+        Ok(self.export.clone().unwrap_or_default())
     }
 }
 

@@ -6,10 +6,10 @@ use clap::{
     ValueEnum,
     builder::{PossibleValuesParser, TypedValueParser},
 };
-use simpc::{Analysis, Choice, Form, Format, Nodes, Request, ShowError, Stage};
+use simpc::{Analysis, Choice, ExportName, Form, Format, Nodes, Request, ShowError, Stage};
 
 use crate::{
-    arguments::{CompileOptions, one_of, possible_values},
+    arguments::{CompileOptions, ExportOption, one_of, possible_values},
     failure::Failure,
     files::{OutputOption, SourceFile},
     messages::Reporter,
@@ -29,6 +29,8 @@ pub(crate) struct Arguments {
     surplus: Vec<OsString>,
     #[command(flatten)]
     output: OutputOption,
+    #[command(flatten)]
+    export: ExportOption,
     #[command(flatten)]
     analysis: AnalysisOptions,
     #[command(flatten)]
@@ -103,15 +105,17 @@ pub(crate) fn execute(
     let (Some(subject), Some(path), []) = (arguments.emit, &arguments.file, &arguments.surplus[..]) else {
         return Err(Failure::usage(what_is_missing(&arguments, &definition())));
     };
+    let export = arguments.export.name(matches!(subject, Subject::Form(Form::Wat)), "`--emit wat`")?;
     let file = SourceFile::read(path, arguments.compile.lang, reporter)?;
     match subject {
-        Subject::Form(form) => show_form(form, &file, &arguments, reporter),
+        Subject::Form(form) => show_form(form, export, &file, &arguments, reporter),
         Subject::Analysis(analysis) => show_analysis(analysis, &file, &arguments, reporter),
     }
 }
 
 fn show_form(
     form: Form,
+    export: ExportName,
     file: &SourceFile,
     arguments: &Arguments,
     reporter: &Reporter,
@@ -126,6 +130,9 @@ fn show_form(
         return arguments.output.write(&[file], arguments.compile.program(file, reporter)?.disassembly());
     }
     let compiler = arguments.compile.compiler(file, &purpose, form.languages(), reporter)?;
+    if form == Form::Wat {
+        return arguments.output.write(&[file], compiler.wasm(file.source(), export)?);
+    }
     // The exit of the process is quicker than freeing it.
     let text = ManuallyDrop::new(compiler.emit(file.source(), form)?);
     arguments.output.write(&[file], &*text)

@@ -8,7 +8,7 @@ use std::{
 
 use clap::ValueEnum;
 use same_file::Handle;
-use simpc::{Compiler, Diagnostic, Language, Program, Source};
+use simpc::{Compiler, Diagnostic, Language, Program, Source, WasmModule};
 
 use crate::{failure::Failure, messages::Reporter};
 
@@ -136,6 +136,12 @@ impl Content {
             let limit = limit >> 20;
             Diagnostic::error(format!("`{name}` is too large: the limit on file size is {limit} MiB"))
         })?;
+        if bytes.starts_with(WasmModule::MAGIC) {
+            return Err(Diagnostic::error(format!(
+                "`{name}` is a WebAssembly module, which simpc cannot read"
+            ))
+            .help(format!("a host runs it, as in `wasmtime run --invoke main {name} INPUT`")));
+        }
         match kind.language() {
             Some(language) => Ok(Self::Text(Source::decode(name, &bytes)?, language)),
             None => match Program::from_bytes(&bytes) {

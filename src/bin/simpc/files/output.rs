@@ -36,6 +36,11 @@ impl OutputOption {
         Format::of_ending(self.output.as_ref()?.extension()?.to_str()?)
     }
 
+    /// Whether the output's name has this ending, in either case.
+    pub(crate) fn has_ending(&self, ending: &str) -> bool {
+        self.output.as_deref().and_then(Path::extension).is_some_and(|own| own.eq_ignore_ascii_case(ending))
+    }
+
     /// Opens the output. It is refused if it is one of `sources`, under whatever name.
     pub(crate) fn open(&self, sources: &[&SourceFile]) -> Result<Output, Failure> {
         let Some(path) = self.output.as_ref().filter(|path| path.as_os_str() != "-") else {

@@ -65,6 +65,11 @@ impl Reporter {
         self.headline("note", "1;32", message);
     }
 
+    /// Shows a warning that is about no program.
+    pub(crate) fn warning(&self, message: &str) {
+        self.headline("warning", "1;33", message);
+    }
+
     /// Shows one error or warning.
     pub(crate) fn diagnostic(&self, source: &Source, diagnostic: &Diagnostic) {
         self.report(
