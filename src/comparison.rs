@@ -3,7 +3,7 @@
 use std::{
     hash::{DefaultHasher, Hasher},
     io::{self, Write},
-    time::{Duration, Instant},
+    time::Duration,
 };
 
 use serde_json::{Value as Json, json};
@@ -11,7 +11,7 @@ use simp_compiler::{bytecode::Verified, ir::Listing};
 use simp_vm::Counting;
 
 use crate::{
-    Choice, CompileError, Compiler, Limits, Optimization, Outcome, RunError, Source, Stop, Table,
+    Choice, CompileError, Compiler, Limits, Optimization, Outcome, RunError, Source, Stop, Table, clock,
     wording::{counted, milliseconds},
 };
 
@@ -118,9 +118,9 @@ impl Build {
         if !matches!(outcome.result, Err(RunError { stop: Stop::Limit(_), .. })) {
             limits.max_steps = None;
         }
-        let start = Instant::now();
+        let start = clock::now();
         simp_vm::interpret(&self.bytecode, input, &limits, Counting::Off, &mut io::sink());
-        let run_time = start.elapsed();
+        let run_time = clock::now() - start;
         let Self { ssa_size, phis, compile_time, .. } = *self;
         let (name, bytecode_size) = (self.name.clone(), self.bytecode.instruction_count());
         Measurement { name, ssa_size, phis, bytecode_size, outcome, compile_time, run_time, printed }

@@ -10,6 +10,7 @@ use simp_compiler::{
 
 use crate::{
     CompileError, Diagnostic, Event, Flavour, Language, Munch, Optimization, Pass, Program, Source, Timings,
+    clock,
 };
 
 /// The settings with which sources are compiled.
@@ -141,9 +142,8 @@ impl Compiler {
             step.changed.inspect(|&ssa| self.tell(&Event::PassChanged { pass: step.name, ssa }));
             watch(&step);
         };
-        let result = stages(
-            &mut Pipeline::new(source, self.language, &options, &mut diagnostics).observed(&mut record),
-        );
+        let pipeline = Pipeline::new(source, self.language, &options, &mut diagnostics);
+        let result = stages(&mut pipeline.timed_by(clock::now).observed(&mut record));
 
         if self.is_repeat && result.is_ok() {
             diagnostics = Diagnostics::default();

@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 use simp_compiler::ir::Program;
 use simp_views::explorer::{self, PassRun, Stages};
 
-use crate::{Comparison, CompileError, Compiler, Diagnostic, Exploration, Levels, RunError, Source};
+use crate::{Comparison, CompileError, Compiler, Diagnostic, Exploration, Focus, RunError, Source};
 
 /// The largest program that gets a page, in φs and instructions of SSA and in bytes of text.
 const MOST_INSTRUCTIONS: usize = 30_000;
@@ -17,7 +17,7 @@ const COUNTED_STEPS: u64 = 50_000_000;
 pub struct Explorer<'a> {
     source: &'a Source,
     stages: Stages,
-    levels: Levels,
+    compiler: Compiler,
 }
 
 /// One offline web page.
@@ -43,24 +43,39 @@ impl Compiler {
             })?;
         let mut stages = stages.ok_or_else(|| self.reject(source, too_large(source)))?;
         stages.passes = passes;
-        Ok(Explorer { source, stages, levels: self.unobserved().levels(source)? })
+        Ok(Explorer { source, stages, compiler: self.unobserved() })
     }
 }
 
 impl Explorer<'_> {
     /// Whether the program reads `input`.
     pub fn reads_input(&self) -> bool {
-        self.levels.reads_input()
+        self.compiler.reads_input(self.source)
     }
 
     /// Runs the program as `exploration` says, and makes the page.
     pub fn page(&self, exploration: &Exploration) -> Page {
-        let limits = exploration.limits.with_max_steps(exploration.limits.max_steps.unwrap_or(COUNTED_STEPS));
-        let comparison = self.levels.compare(exploration.input, &limits);
+        let comparison = self.compare(exploration);
         Page {
-            html: explorer::page(self.source, &self.stages, exploration, counts(&comparison)),
-            early_end: comparison.levels[0].outcome.result.clone().err(),
+            html: explorer::page(self.source, &self.stages, exploration, counts(comparison.as_ref())),
+            early_end: comparison.and_then(|it| it.levels[0].outcome.result.clone().err()),
         }
+    }
+
+    /// The JSON that the page's scripts show, without the counts. Its shape may change with any version.
+    pub fn data(&self, exploration: &Exploration, focus: &Focus) -> String {
+        explorer::data(self.source, &self.stages, exploration, focus).to_string()
+    }
+
+    /// The rest of [`Self::data`], which takes a whole run at each level.
+    pub fn counts(&self, exploration: &Exploration) -> String {
+        counts(self.compare(exploration).as_ref()).to_string()
+    }
+
+    /// There is none for a program that cannot run.
+    fn compare(&self, exploration: &Exploration) -> Option<Comparison> {
+        let limits = exploration.limits.with_max_steps(exploration.limits.max_steps.unwrap_or(COUNTED_STEPS));
+        Some(self.compiler.levels(self.source).ok()?.compare(exploration.input, &limits))
     }
 }
 
@@ -77,7 +92,8 @@ fn too_large(source: &Source) -> Diagnostic {
 }
 
 /// The table of `simpc compare` without its times, so that the same command gives the same page.
-fn counts(comparison: &Comparison) -> Json {
+fn counts(comparison: Option<&Comparison>) -> Json {
+    let Some(comparison) = comparison else { return json!({ "levels": [] }) };
     let levels = comparison.levels.iter().map(|level| {
         json!({
             "name": level.name,

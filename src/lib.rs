@@ -20,6 +20,7 @@
 
 #![forbid(unsafe_code)]
 
+mod clock;
 mod comparison;
 mod compiler;
 mod equivalence;
@@ -57,7 +58,7 @@ pub use simp_runtime::{Limit, Limits, Stop, Trap, Value};
 pub use simp_views::{
     Cell, Choice, Format, Table,
     analyses::{Analysis, Report, Request, ShowError},
-    explorer::Exploration,
+    explorer::{Exploration, Focus},
 };
 pub use simp_vm::{CallSite, Divergence, Machine, Outcome, PhiReading, Rule, RunError, Step, Store, Word};
 pub use source_tree::SourceTree;

@@ -11,10 +11,7 @@
 //! arrow takes one stage to the next, for callers that look at several. Each consumes the stage before
 //! it, so nothing is copied on the way to bytecode.
 
-use std::{
-    fmt,
-    time::{Duration, Instant},
-};
+use std::{fmt, time::Duration};
 
 use crate::{
     Diagnostic, Diagnostics, Severity, Source,
@@ -87,7 +84,7 @@ pub struct Typed {
 pub struct Step<'a> {
     /// Its name.
     pub name: &'static str,
-    /// How long it took.
+    /// How long it took by the [clock](Pipeline::timed_by).
     pub time: Duration,
     /// The SSA that it left, if it is a pass and changed something.
     pub changed: Option<&'a Program>,
@@ -100,6 +97,7 @@ pub struct Pipeline<'a> {
     options: &'a Options,
     diagnostics: &'a mut Diagnostics,
     observer: Option<&'a mut dyn FnMut(Step<'_>)>,
+    clock: fn() -> Duration,
     elapsed: Duration,
 }
 
@@ -245,13 +243,11 @@ impl Pipeline<'_> {
     /// The passes. It fails only if one of them has a bug that the verifier catches.
     pub fn optimize(&mut self, mut ssa: Program) -> Result<Program, Rejected> {
         self.verify("into-ssa", &ssa)?;
+        let mut start = (self.clock)();
         opt::run(&mut ssa, &self.options.passes, |report, program| {
-            self.record(Step {
-                name: report.name,
-                time: report.time,
-                changed: report.changed.then_some(program),
-            });
-            self.verify(report.name, program)
+            let time = (self.clock)() - start;
+            self.record(Step { name: report.name, time, changed: report.changed.then_some(program) });
+            self.verify(report.name, program).inspect(|()| start = (self.clock)())
         })?;
         Ok(ssa)
     }
@@ -288,7 +284,15 @@ impl<'a> Pipeline<'a> {
         options: &'a Options,
         diagnostics: &'a mut Diagnostics,
     ) -> Self {
-        Self { source, language, options, diagnostics, observer: None, elapsed: Duration::ZERO }
+        Self {
+            source,
+            language,
+            options,
+            diagnostics,
+            observer: None,
+            clock: Duration::default,
+            elapsed: Duration::ZERO,
+        }
     }
 
     /// This compilation, with `observer` told of each stage and pass.
@@ -297,15 +301,21 @@ impl<'a> Pipeline<'a> {
         Self { observer: Some(observer), ..self }
     }
 
+    /// This compilation, timed by `clock`. The compiler has no clock of its own, so without one no time passes.
+    #[must_use]
+    pub fn timed_by(self, clock: fn() -> Duration) -> Self {
+        Self { clock, ..self }
+    }
+
     /// The time spent in stages and passes so far.
     pub fn elapsed(&self) -> Duration {
         self.elapsed
     }
 
     fn timed<T>(&mut self, name: &'static str, stage: impl FnOnce(&mut Diagnostics) -> T) -> T {
-        let start = Instant::now();
+        let start = (self.clock)();
         let result = stage(self.diagnostics);
-        self.record(Step { name, time: start.elapsed(), changed: None });
+        self.record(Step { name, time: (self.clock)() - start, changed: None });
         result
     }
 

@@ -1,7 +1,5 @@
 //! Runs passes over a program, and keeps what they share up to date.
 
-use std::time::{Duration, Instant};
-
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 
 use super::{
@@ -21,8 +19,6 @@ pub struct Report {
     pub name: &'static str,
     /// Whether it changed the program.
     pub changed: bool,
-    /// How long it took.
-    pub time: Duration,
 }
 
 /// Runs `passes` in order on `program`, which is in SSA form, and calls `observe` after each.
@@ -38,9 +34,8 @@ pub fn run<E>(
     let analyses = program.functions.values_mut().map(prepare).collect();
     let mut driver = Driver { program, analyses, idle: SecondaryMap::new(), effects: None };
     for &pass in passes {
-        let start = Instant::now();
         let changed = driver.run(pass);
-        observe(Report { name: pass.name, changed, time: start.elapsed() }, driver.program)?;
+        observe(Report { name: pass.name, changed }, driver.program)?;
     }
     Ok(())
 }

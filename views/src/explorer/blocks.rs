@@ -22,18 +22,20 @@ use crate::picture::{self, Picture, Subject, TextLine, index, svg};
 /// have more members than this in all.
 const MOST_MEMBERS: usize = 30_000;
 
-/// The name of `code`, and the position of the rest among the pooled functions.
-pub(super) fn describe(code: &Code, pools: &mut Pools) -> Json {
+/// The name of `code`, and the position of the rest among the pooled functions. Without detail, that is
+/// only its rows.
+pub(super) fn describe(code: &Code, in_detail: bool, pools: &mut Pools) -> Json {
     let names = |variables: &[Variable]| -> Json {
         variables.iter().map(|&variable| code.name_of(variable)).collect()
     };
     let rows = code.rows.iter().map(|row| {
         let assigns = row.assigns.map(|variable| code.name_of(variable));
-        let instruction = json!([row.text, row.kind as u8, assigns, row.stem, names(&row.reads)]);
+        let reads: Vec<_> = row.operands.iter().filter_map(|operand| operand.variable()).collect();
+        let instruction = json!([row.text, row.kind as u8, assigns, row.stem, names(&reads)]);
         json!([row.label, pools.instructions.add(instruction), pools.origin(&row.origin)])
     });
     let rows = rows.collect();
-    let mut function = blocks(code, pools);
+    let mut function = if in_detail { blocks(code, pools) } else { json!({}) };
     function["rows"] = rows;
     function["heading"] = code.heading.clone().into();
     function["parameters"] = names(&code.flow.signature.parameters);
@@ -89,7 +91,7 @@ fn blocks(code: &Code, pools: &mut Pools) -> Json {
     json!({ "blocks": blocks, "constants": constants, "deadEdges": dead_edges, "pictures": pictures })
 }
 
-fn rows_of(code: &Code, graph: &FlowGraph<'_>, block: BlockId) -> Range<usize> {
+pub(super) fn rows_of(code: &Code, graph: &FlowGraph<'_>, block: BlockId) -> Range<usize> {
     let lines = graph.lines(block);
     let Some((first, last)) = lines.first().zip(lines.last()) else { return 0..0 };
     code.rows.partition_point(|row| row.flow_label < first.label)
@@ -97,7 +99,7 @@ fn rows_of(code: &Code, graph: &FlowGraph<'_>, block: BlockId) -> Range<usize> {
 }
 
 /// A listing hides the versions of `rret`, which the analysis needs.
-fn sccp(code: &Code, graph: &FlowGraph<'_>) -> Option<Sccp> {
+pub(super) fn sccp(code: &Code, graph: &FlowGraph<'_>) -> Option<Sccp> {
     let Notation::Ssa = code.notation else { return None };
     let mut function = graph.function.clone();
     let cfg = function.reachable_graph();

@@ -27,10 +27,10 @@ pub(super) fn code(module: &Module, id: FunctionIndex, joins: &HashSet<Span>) ->
             text: module.show(instruction),
             assigns: instruction.destination().map(variable),
             stem: None,
-            reads: Vec::new(),
+            operands: Vec::new(),
             origin,
         };
-        instruction.for_each_source(|register| row.reads.push(variable(register)));
+        instruction.for_each_source(|register| row.operands.push(variable(register).into()));
         lines.extend(outline(&row, instruction));
         rows.push(row);
     }
@@ -51,7 +51,7 @@ pub(super) fn code(module: &Module, id: FunctionIndex, joins: &HashSet<Span>) ->
 
 /// A call that reads and assigns what `row` does, and then its jump if it has one.
 fn outline(row: &Row, instruction: &Instruction) -> impl Iterator<Item = Line> + use<> {
-    let arguments = row.reads.iter().map(|&read| read.into()).collect();
+    let arguments = row.operands.as_slice().into();
     let operation = Operation::Call { callee: FunctionId::from_u32(0), arguments };
     let jump = match *instruction {
         Instruction::Jump { target } => Some(Statement::Goto(label(target))),

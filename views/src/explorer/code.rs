@@ -50,7 +50,7 @@ pub(super) struct Row {
     pub(super) assigns: Option<Variable>,
     /// What the assigned variable is a version of.
     pub(super) stem: Option<String>,
-    pub(super) reads: Vec<Variable>,
+    pub(super) operands: Vec<Operand>,
     /// Its text in the source, and then that of each inlined call around it.
     pub(super) origin: Vec<Span>,
 }
@@ -91,7 +91,7 @@ impl Code {
                 text,
                 assigns,
                 stem: assigns.map(stem),
-                reads: operands.into_iter().filter_map(Operand::variable).collect(),
+                operands,
                 origin: origin(source),
             };
             rows.extend(line.phis.iter().map(|phi| {

@@ -4,7 +4,9 @@
 mod blocks;
 mod bytecode;
 mod code;
+mod focus;
 mod pools;
+mod remarks;
 mod replay;
 mod stages;
 
@@ -13,6 +15,7 @@ use simp_compiler::Source;
 
 use self::pools::Pools;
 pub use self::{
+    focus::Focus,
     replay::Exploration,
     stages::{PassRun, Stages},
 };
@@ -49,8 +52,8 @@ const SCRIPTS: [&str; 16] = [
     include_str!("script/main.js"),
 ];
 
-/// The whole page. `counts` is the comparison of the levels.
-pub fn page(source: &Source, stages: &Stages, exploration: &Exploration, counts: Json) -> String {
+/// What the scripts show.
+pub fn data(source: &Source, stages: &Stages, exploration: &Exploration, focus: &Focus) -> Json {
     let mut pools = Pools::new(source);
     let mut data = json!({
         "file": source.name(),
@@ -58,9 +61,15 @@ pub fn page(source: &Source, stages: &Stages, exploration: &Exploration, counts:
         "input": exploration.input.to_string(),
         "metrics": { "lineHeight": picture::LINE_HEIGHT, "padding": picture::PADDING },
     });
-    data["counts"] = counts;
-    data["stages"] = stages.describe(source, exploration, &mut pools);
+    data["stages"] = stages.describe(source, exploration, focus, &mut pools);
     pools.add_to(&mut data);
+    data
+}
+
+/// The whole page. `counts` is the comparison of the levels.
+pub fn page(source: &Source, stages: &Stages, exploration: &Exploration, counts: Json) -> String {
+    let mut data = data(source, stages, exploration, &Focus::Everything);
+    data["counts"] = counts;
 
     // The template is read once, so nothing that is put into it can be taken for a placeholder.
     let (mut page, mut rest) = (String::new(), TEMPLATE);

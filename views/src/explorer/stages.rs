@@ -1,6 +1,9 @@
 //! Every stage of one compilation.
 
-use std::collections::HashSet;
+use std::{
+    collections::{HashMap, HashSet},
+    mem,
+};
 
 use serde_json::{Value as Json, json};
 use simp_compiler::{
@@ -15,7 +18,9 @@ use simp_compiler::{
 use super::{
     blocks, bytecode,
     code::{Code, Form},
+    focus::Focus,
     pools::Pools,
+    remarks,
     replay::Exploration,
 };
 
@@ -63,19 +68,34 @@ impl Stages {
     }
 
     /// An object for each stage. A pass that changed nothing has no `functions`.
-    pub(super) fn describe(&self, source: &Source, exploration: &Exploration, pools: &mut Pools) -> Json {
+    pub(super) fn describe(
+        &self,
+        source: &Source,
+        exploration: &Exploration,
+        focus: &Focus,
+        pools: &mut Pools,
+    ) -> Json {
         let relabelled = ssa::relabel(self.relocated.clone());
-        let mut stages = Vec::new();
+        let (mut stages, mut codes) = (Vec::<Json>::new(), Vec::new());
         let mut add = |name: &str, summary: &str, form, listing: Option<&Listing>| {
-            let mut stage =
-                json!({ "name": name, "summary": summary, "isPass": Pass::named(name).is_some() });
+            let turn = stages.iter().filter(|stage| stage["name"] == name).count() + 1;
+            let id = if turn > 1 { format!("{name}.{turn}") } else { name.to_owned() };
+            let (is_pass, in_detail) = (Pass::named(name).is_some(), focus.has_stage(&id));
+            let mut stage = json!({ "id": id, "name": name, "summary": summary, "isPass": is_pass });
             if let Some(listing) = listing {
-                let codes: Vec<_> =
-                    listing.functions.keys().map(|id| Code::of_listing(listing, id, form)).collect();
-                stage["functions"] = codes.iter().map(|code| blocks::describe(code, pools)).collect();
-                if matches!(name, "pa" | "ssa" | "opt" | "relabelled") {
-                    stage["run"] = exploration.record(listing, &codes, source);
+                let new = listing.functions.keys().map(|id| Code::of_listing(listing, id, form)).collect();
+                let old = mem::replace(&mut codes, new);
+                if is_pass && in_detail {
+                    stage["remarks"] = remarks_on(name, &old, &codes);
                 }
+                if matches!(name, "pa" | "ssa" | "opt" | "relabelled") {
+                    stage["run"] =
+                        focus.has_run(name).then(|| exploration.record(listing, &codes, source)).into();
+                }
+            }
+            if listing.is_some() || (in_detail && *focus != Focus::Everything) {
+                stage["functions"] =
+                    codes.iter().map(|code| blocks::describe(code, in_detail, pools)).collect();
             }
             stages.push(stage);
         };
@@ -103,11 +123,25 @@ impl Stages {
         let functions: Json = module
             .functions
             .keys()
-            .map(|id| blocks::describe(&bytecode::code(module, id, &joins), pools))
+            .map(|id| {
+                blocks::describe(&bytecode::code(module, id, &joins), focus.has_stage("bytecode"), pools)
+            })
             .collect();
+        let name = "bytecode";
         let summary = "what the VM loads, with copies coalesced and registers allocated";
-        stages
-            .push(json!({ "name": "bytecode", "summary": summary, "isPass": false, "functions": functions }));
+        stages.push(
+            json!({ "id": name, "name": name, "summary": summary, "isPass": false, "functions": functions }),
+        );
         stages.into()
     }
+}
+
+/// The name of each function that a pass kept, with the remarks on what it did there.
+fn remarks_on(pass: &str, before: &[Code], after: &[Code]) -> Json {
+    let before: HashMap<_, _> = before.iter().map(|code| (&code.name, code)).collect();
+    let on = |code: &Code| {
+        let remarks = remarks::describe(pass, before.get(&code.name)?, code);
+        Some(json!([code.name.as_deref().unwrap_or_default(), remarks]))
+    };
+    after.iter().filter_map(on).collect()
 }

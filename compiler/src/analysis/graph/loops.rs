@@ -14,12 +14,12 @@ use crate::{
 
 /// A loop of one function. An inner loop has a lower id than those around it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct LoopId(u32);
+pub struct LoopId(u32);
 entity_impl!(LoopId, "loop");
 
 /// The loops of a function.
 #[derive(Clone, Debug)]
-pub(crate) struct Loops {
+pub struct Loops {
     loops: PrimaryMap<LoopId, Loop>,
     innermost: SecondaryMap<BlockId, PackedOption<LoopId>>,
     order: Vec<BlockId>,
@@ -37,7 +37,7 @@ struct Loop {
 
 impl Loops {
     /// Finds the loops of a graph whose blocks are all reachable.
-    pub(crate) fn new(cfg: &Cfg, dominators: &Dominators) -> Self {
+    pub fn new(cfg: &Cfg, dominators: &Dominators) -> Self {
         let mut found = Self {
             loops: PrimaryMap::new(),
             innermost: table(cfg.node_count()),
@@ -99,72 +99,72 @@ impl Loops {
     }
 
     /// Every loop, inner before outer and later before earlier.
-    pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = LoopId> + use<> {
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = LoopId> + use<> {
         self.loops.keys()
     }
 
     /// Whether there is no loop.
-    pub(crate) fn is_empty(&self) -> bool {
+    pub fn is_empty(&self) -> bool {
         self.loops.is_empty()
     }
 
     /// The one block by which the loop is entered.
-    pub(crate) fn header(&self, id: LoopId) -> BlockId {
+    pub fn header(&self, id: LoopId) -> BlockId {
         self.loops[id].header
     }
 
     /// The loop just around this one.
-    pub(crate) fn parent(&self, id: LoopId) -> Option<LoopId> {
+    pub fn parent(&self, id: LoopId) -> Option<LoopId> {
         self.loops[id].parent
     }
 
     /// The innermost loop that has `block`.
-    pub(crate) fn innermost(&self, block: BlockId) -> Option<LoopId> {
+    pub fn innermost(&self, block: BlockId) -> Option<LoopId> {
         self.innermost[block].expand()
     }
 
     /// The loop whose header is `block`.
-    pub(crate) fn headed_by(&self, block: BlockId) -> Option<LoopId> {
+    pub fn headed_by(&self, block: BlockId) -> Option<LoopId> {
         self.innermost(block).filter(|&id| self.header(id) == block)
     }
 
     /// The innermost loop that has `block`, other than as its header.
-    pub(crate) fn around(&self, block: BlockId) -> Option<LoopId> {
+    pub fn around(&self, block: BlockId) -> Option<LoopId> {
         self.headed_by(block).map_or(self.innermost(block), |id| self.parent(id))
     }
 
     /// How many loops have `block`.
-    pub(crate) fn depth(&self, block: BlockId) -> usize {
+    pub fn depth(&self, block: BlockId) -> usize {
         self.innermost(block).map_or(0, |id| self.loops[id].depth as usize)
     }
 
     /// Every block, in an order in which each loop is contiguous, and only edges that close a cycle go back.
-    pub(crate) fn order(&self) -> &[BlockId] {
+    pub fn order(&self) -> &[BlockId] {
         &self.order
     }
 
     /// Whether the first block comes before the second in [`Self::order`].
-    pub(crate) fn precedes(&self, first: BlockId, second: BlockId) -> bool {
+    pub fn precedes(&self, first: BlockId, second: BlockId) -> bool {
         self.positions[first] < self.positions[second]
     }
 
     /// The blocks of a loop and of its inner loops, the header first.
-    pub(crate) fn blocks(&self, id: LoopId) -> &[BlockId] {
+    pub fn blocks(&self, id: LoopId) -> &[BlockId] {
         &self.order[self.positions[self.header(id)] as usize..][..self.loops[id].size as usize]
     }
 
     /// Whether `block` is in the loop, or in one of its inner loops.
-    pub(crate) fn contains(&self, id: LoopId, block: BlockId) -> bool {
+    pub fn contains(&self, id: LoopId, block: BlockId) -> bool {
         self.positions[block].wrapping_sub(self.positions[self.header(id)]) < self.loops[id].size
     }
 
     /// The blocks inside the loop that go back to its header.
-    pub(crate) fn latches(&self, id: LoopId, cfg: &Cfg) -> impl Iterator<Item = BlockId> {
+    pub fn latches(&self, id: LoopId, cfg: &Cfg) -> impl Iterator<Item = BlockId> {
         cfg.predecessors(self.header(id)).iter().copied().filter(move |&from| self.contains(id, from))
     }
 
     /// The blocks outside the loop that go to its header.
-    pub(crate) fn entrances(&self, id: LoopId, cfg: &Cfg) -> impl Iterator<Item = BlockId> {
+    pub fn entrances(&self, id: LoopId, cfg: &Cfg) -> impl Iterator<Item = BlockId> {
         cfg.predecessors(self.header(id)).iter().copied().filter(move |&from| !self.contains(id, from))
     }
 }

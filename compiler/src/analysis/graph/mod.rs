@@ -12,6 +12,6 @@ pub use cfg::{Cfg, Graph};
 pub use dominators::Dominators;
 pub use flow_graph::FlowGraph;
 pub use frontier::Frontiers;
-pub(crate) use loops::{LoopId, Loops};
+pub use loops::{LoopId, Loops};
 pub(crate) use scoped::Scoped;
 pub(crate) use semi_nca::immediate_dominators;
