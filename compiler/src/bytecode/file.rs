@@ -1,6 +1,6 @@
 //! `.simpb` files: a header, then the module in postcard's wire format. See `docs/bytecode.md`.
 
-use super::{Module, Verified, VerifyError};
+use super::{Module, Verified, VerifyError, stored::StoredModule};
 
 /// The first bytes of every file. The first is not text, and the last two show mangled line endings.
 pub const MAGIC: [u8; 8] = *b"\x89SIMPB\r\n";
@@ -64,6 +64,8 @@ pub fn decode(mut bytes: &[u8]) -> Result<Verified, LoadError> {
     if bytes.len() as u64 != length || !matches_checksum {
         return Err(LoadError::Altered);
     }
+    // A module takes many times the memory of its file, so a bad one is refused before it is made.
+    StoredModule::read(bytes).ok_or(LoadError::Malformed)?.verify()?;
     match postcard::take_from_bytes::<Module>(bytes) {
         Ok((module, [])) => Ok(module.verify()?),
         _ => Err(LoadError::Malformed),

@@ -9,6 +9,7 @@ mod file;
 mod flow;
 mod instruction;
 mod module;
+mod stored;
 mod survey;
 mod verify;
 

@@ -4,10 +4,14 @@
 //! the end of a function, and that every value keeps its shape, so that no number is ever taken for
 //! an array. It need not show that registers are written before they are read: the VM starts any
 //! that may be as 0, or as a dead array.
+//!
+//! The rules see a module through [`Signatures`] and iterators, so that they can check one that is
+//! still in its file too.
 
 use std::ops::Deref;
 
-use super::{Comparison, Function, Instruction, Module, Operand, Origin, Register, Shape};
+use super::{Address, Comparison, FunctionIndex, Instruction, Module, Operand, Origin, Register, Shape};
+use cranelift_entity::EntityRef;
 
 /// A module that has passed the verifier. There is no other way to make one, and none to change it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,73 +34,127 @@ pub struct VerifyError {
 }
 
 /// The text of a broken rule.
-type Broken = &'static str;
+pub(super) type Broken = &'static str;
 
 fn require(holds: bool, otherwise: Broken) -> Result<(), Broken> {
     if holds { Ok(()) } else { Err(otherwise) }
 }
 
+/// What the rules need to know of any function while they check another.
+pub(super) trait Signatures {
+    fn function_count(&self) -> usize;
+    /// How many parameters `function` has, and the shape of its result.
+    fn signature(&self, function: FunctionIndex) -> (usize, Option<Shape>);
+    /// The shape of a register of `function`, if there is such a register.
+    fn shape(&self, function: FunctionIndex, register: Register) -> Option<Shape>;
+}
+
+impl Signatures for Module {
+    fn function_count(&self) -> usize {
+        self.functions.len()
+    }
+
+    fn signature(&self, function: FunctionIndex) -> (usize, Option<Shape>) {
+        (self.functions[function].parameters as usize, self.functions[function].result)
+    }
+
+    fn shape(&self, function: FunctionIndex, register: Register) -> Option<Shape> {
+        self.functions[function].registers.get(register).copied()
+    }
+}
+
 impl Module {
     /// Checks everything that the VM relies on.
     pub fn verify(self) -> Result<Verified, VerifyError> {
-        self.verify_tables().map_err(|rule| VerifyError { place: "the module".to_owned(), rule })?;
+        let inlined_calls = self.inlined_calls.iter().map(|inlined| inlined.call);
+        let mut verifier = Verifier::start(&self, self.source.text(), inlined_calls)?;
         for (index, function) in &self.functions {
-            let verifier = Verifier { module: &self, function };
-            verifier.heading().map_err(|rule| VerifyError { place: format!("function {index}"), rule })?;
-            for (address, instruction) in &function.code {
-                let verified = verifier.instruction(instruction);
-                let verified =
-                    verified.and(self.verify_origin(function.origins[address], self.inlined_calls.len()));
-                verified
-                    .map_err(|rule| VerifyError { place: format!("function {index} at {address}"), rule })?;
-            }
+            let (code, origins) = (function.code.values(), function.origins.values().copied());
+            let ends = code.clone().next_back().is_some_and(|last| !last.falls_through());
+            verifier.function(index, code, origins, ends, Verifier::instruction)?;
         }
         Ok(Verified(self))
     }
+}
 
-    fn verify_tables(&self) -> Result<(), Broken> {
-        let main = self.functions.values().next_back().ok_or("there is no main program")?;
-        let takes_input = main.parameters == 1 && main.registers.values().next() == Some(&Shape::Number);
-        require(takes_input, "the main program must take one number")?;
-        require(main.result.is_none_or(|shape| shape == Shape::Number), "the main program returns an array")?;
-        // A call may refer only to earlier ones, so that no chain of them is endless.
-        self.inlined_calls
-            .iter()
-            .enumerate()
-            .try_for_each(|(earlier, inlined)| self.verify_origin(inlined.call, earlier))
+pub(super) struct Verifier<'a, S> {
+    module: &'a S,
+    text: &'a str,
+    /// How many inlined calls an origin may refer to.
+    inlined_calls: usize,
+    /// The function that is being checked.
+    function: FunctionIndex,
+    /// How many instructions that has.
+    length: usize,
+}
+
+impl<'a, S: Signatures> Verifier<'a, S> {
+    /// Checks what belongs to no one function. `inlined_calls` gives the origin of each.
+    pub(super) fn start(
+        module: &'a S,
+        text: &'a str,
+        inlined_calls: impl Iterator<Item = Origin>,
+    ) -> Result<Self, VerifyError> {
+        let mut verifier =
+            Self { module, text, inlined_calls: 0, function: FunctionIndex::new(0), length: 0 };
+        verifier
+            .tables(inlined_calls)
+            .map_err(|rule| VerifyError { place: "the module".to_owned(), rule })?;
+        Ok(verifier)
     }
 
-    fn verify_origin(&self, origin: Origin, inlined_calls: usize) -> Result<(), Broken> {
-        require(self.source.text().get(origin.span.range()).is_some(), "a span is not within the source")?;
+    fn tables(&mut self, inlined_calls: impl Iterator<Item = Origin>) -> Result<(), Broken> {
+        let main = self.module.function_count().checked_sub(1).ok_or("there is no main program")?;
+        let main = FunctionIndex::new(main);
+        let (parameters, result) = self.module.signature(main);
+        let takes_input = parameters == 1 && self.module.shape(main, Register::new(0)) == Some(Shape::Number);
+        require(takes_input, "the main program must take one number")?;
+        require(result.is_none_or(|shape| shape == Shape::Number), "the main program returns an array")?;
+        // A call may refer only to earlier ones, so that no chain of them is endless.
+        for call in inlined_calls {
+            self.origin(call)?;
+            self.inlined_calls += 1;
+        }
+        Ok(())
+    }
+
+    fn origin(&self, origin: Origin) -> Result<(), Broken> {
+        require(self.text.get(origin.span.range()).is_some(), "a span is not within the source")?;
         require(
-            origin.inlined.is_none_or(|index| (index as usize) < inlined_calls),
+            origin.inlined.is_none_or(|index| (index as usize) < self.inlined_calls),
             "there is no such inlined call",
         )
     }
-}
 
-struct Verifier<'a> {
-    module: &'a Module,
-    function: &'a Function,
-}
-
-impl Verifier<'_> {
-    fn heading(&self) -> Result<(), Broken> {
-        let Function { parameters, registers, code, origins, .. } = self.function;
-        require(*parameters as usize <= registers.len(), "there are more parameters than registers")?;
-        require(code.len() == origins.len(), "each instruction must have one origin")?;
-        require(
-            code.values().next_back().is_some_and(|last| !last.falls_through()),
-            "control runs off the end",
-        )
+    /// Checks a function, and each of its instructions with `check`. `ends` is whether the last one never falls through.
+    pub(super) fn function<I>(
+        &mut self,
+        index: FunctionIndex,
+        code: impl ExactSizeIterator<Item = I>,
+        origins: impl ExactSizeIterator<Item = Origin>,
+        ends: bool,
+        check: impl Fn(&Self, I) -> Result<(), Broken>,
+    ) -> Result<(), VerifyError> {
+        (self.function, self.length) = (index, code.len());
+        let last_parameter = self.module.signature(index).0.checked_sub(1).map(Register::new);
+        let parameters_exist = last_parameter.is_none_or(|last| self.shape(last).is_ok());
+        require(parameters_exist, "there are more parameters than registers")
+            .and(require(code.len() == origins.len(), "each instruction must have one origin"))
+            .and(require(ends, "control runs off the end"))
+            .map_err(|rule| VerifyError { place: format!("function {index}"), rule })?;
+        for (position, (instruction, origin)) in code.zip(origins).enumerate() {
+            let place = || format!("function {index} at {}", Address::new(position));
+            let verified = check(self, instruction).and(self.origin(origin));
+            verified.map_err(|rule| VerifyError { place: place(), rule })?;
+        }
+        Ok(())
     }
 
-    fn instruction(&self, instruction: &Instruction) -> Result<(), Broken> {
-        let targets_exist = instruction.target().is_none_or(|target| self.function.code.is_valid(target));
+    pub(super) fn instruction(&self, instruction: &Instruction) -> Result<(), Broken> {
+        let targets_exist = instruction.target().is_none_or(|target| target.index() < self.length);
         require(targets_exist, "a jump leaves the function")?;
-        let written = instruction.destination().map(|destination| self.shape(destination)).transpose()?;
-        let writes =
-            |shape| require(written.is_none() || written == shape, "the destination has the wrong shape");
+        instruction.destination().map(|destination| self.shape(destination)).transpose()?;
+        let writes = |shape| self.writes(instruction.destination(), shape);
         match *instruction {
             Instruction::Move { destination, source } => self.has(source, self.shape(destination)?),
             Instruction::Binary { left, right, .. } => {
@@ -120,17 +178,11 @@ impl Verifier<'_> {
             Instruction::Length { array, .. } | Instruction::Free { array } => {
                 self.element(array).and(writes(Some(Shape::Number)))
             }
-            Instruction::Call { callee, ref arguments, .. } => {
-                require(callee < self.module.main(), "there is no such function")?;
-                let callee = &self.module.functions[callee];
-                require(arguments.len() == callee.parameters as usize, "the number of arguments is wrong")?;
-                let mut passed = arguments.iter().zip(callee.registers.values());
-                passed
-                    .try_for_each(|(&argument, &shape)| self.has(argument, shape))
-                    .and(writes(callee.result))
+            Instruction::Call { destination, callee, ref arguments } => {
+                self.call(destination, callee, arguments.iter().copied())
             }
             Instruction::Print { ref items } => self.numbers(items.iter().map(|&(operand, _)| operand)),
-            Instruction::Return { result } => match (result, self.function.result) {
+            Instruction::Return { result } => match (result, self.module.signature(self.function).1) {
                 (Some(result), Some(shape)) => self.has(result, shape),
                 (None, None) => Ok(()),
                 _ => Err("a return disagrees with its function on whether there is a result"),
@@ -138,12 +190,32 @@ impl Verifier<'_> {
         }
     }
 
+    pub(super) fn call(
+        &self,
+        destination: Option<Register>,
+        callee: FunctionIndex,
+        arguments: impl ExactSizeIterator<Item = Operand>,
+    ) -> Result<(), Broken> {
+        require(callee.index() < self.module.function_count() - 1, "there is no such function")?;
+        let (parameters, result) = self.module.signature(callee);
+        require(arguments.len() == parameters, "the number of arguments is wrong")?;
+        let shapes =
+            (0..parameters).map_while(|parameter| self.module.shape(callee, Register::new(parameter)));
+        arguments.zip(shapes).try_for_each(|(argument, shape)| self.has(argument, shape))?;
+        self.writes(destination, result)
+    }
+
+    fn writes(&self, destination: Option<Register>, shape: Option<Shape>) -> Result<(), Broken> {
+        let written = destination.map(|destination| self.shape(destination)).transpose()?;
+        require(written.is_none() || written == shape, "the destination has the wrong shape")
+    }
+
     fn comparison(&self, comparison: &Comparison) -> Result<(), Broken> {
         require(comparison.operator.is_comparison(), "a condition does not compare")?;
         self.numbers([comparison.left, comparison.right])
     }
 
-    fn numbers(&self, operands: impl IntoIterator<Item = Operand>) -> Result<(), Broken> {
+    pub(super) fn numbers(&self, operands: impl IntoIterator<Item = Operand>) -> Result<(), Broken> {
         operands.into_iter().try_for_each(|operand| self.has(operand, Shape::Number))
     }
 
@@ -160,6 +232,6 @@ impl Verifier<'_> {
     }
 
     fn shape(&self, register: Register) -> Result<Shape, Broken> {
-        self.function.registers.get(register).copied().ok_or("there is no such register")
+        self.module.shape(self.function, register).ok_or("there is no such register")
     }
 }
