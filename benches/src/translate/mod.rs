@@ -43,11 +43,11 @@ pub fn translate(source: &Source, target: Target) -> Result<String> {
     }
     let writer =
         Writer { program: &program, types: &types, function: program.main(), text: String::new(), depth: 0 };
-    Ok(program.with_stack(|| match target {
+    Ok(match target {
         Target::Lua(dialect, loops) => lua::translate(writer, dialect, loops),
         Target::C => c::translate(writer),
         Target::Wasm(engine) => wasm::translate(writer, engine),
-    }))
+    })
 }
 
 /// The program that is being translated, and the text so far.

@@ -89,15 +89,17 @@ impl<'a> Walk<'a> {
     }
 
     fn block(&mut self, block: BlockId, mut facts: Facts) -> State {
-        let mut statements = self.program[block].statements.iter();
-        while let Some(statement) = statements.next() {
-            let Some(after) = self.statement(statement, facts) else {
-                self.unreachable.extend(statements.next().map(|next| (next.span, statement)));
-                return None;
-            };
-            facts = after;
-        }
-        Some(facts)
+        self.program.with_stack(|| {
+            let mut statements = self.program[block].statements.iter();
+            while let Some(statement) = statements.next() {
+                let Some(after) = self.statement(statement, facts) else {
+                    self.unreachable.extend(statements.next().map(|next| (next.span, statement)));
+                    return None;
+                };
+                facts = after;
+            }
+            Some(facts)
+        })
     }
 
     fn statement(&mut self, statement: &Statement, mut facts: Facts) -> State {

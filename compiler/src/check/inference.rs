@@ -59,17 +59,19 @@ impl<'a> Inference<'a> {
     }
 
     fn block(&mut self, block: BlockId) {
-        for statement in &self.program[block].statements {
-            match statement.kind {
-                StatementKind::If { ref arms, otherwise } => {
-                    arms.iter().for_each(|arm| self.guarded(arm.condition, arm.body));
-                    otherwise.into_iter().for_each(|otherwise| self.block(otherwise));
+        self.program.with_stack(|| {
+            for statement in &self.program[block].statements {
+                match statement.kind {
+                    StatementKind::If { ref arms, otherwise } => {
+                        arms.iter().for_each(|arm| self.guarded(arm.condition, arm.body));
+                        otherwise.into_iter().for_each(|otherwise| self.block(otherwise));
+                    }
+                    StatementKind::While { condition, body } => self.guarded(condition, body),
+                    StatementKind::Call(call) => self.expression(call, false),
+                    _ => self.simple_statement(statement),
                 }
-                StatementKind::While { condition, body } => self.guarded(condition, body),
-                StatementKind::Call(call) => self.expression(call, false),
-                _ => self.simple_statement(statement),
             }
-        }
+        })
     }
 
     fn guarded(&mut self, condition: ExpressionId, body: BlockId) {

@@ -25,16 +25,14 @@ pub fn check_with(program: &Program, unassigned: Severity, diagnostics: &mut Dia
     if program.has_gaps {
         return Types::default();
     }
-    program.with_stack(|| {
-        let types = inference::infer(program, diagnostics);
-        for function in program.functions.keys() {
-            assignment::check(program, function, types.result(function), unassigned, diagnostics);
-        }
-        // After an error, an unused value is more often its echo than a second mistake.
-        if !diagnostics.has_errors() {
-            unused::check_main(program, diagnostics);
-            program.functions.values().for_each(|function| unused::check(program, function, diagnostics));
-        }
-        types
-    })
+    let types = inference::infer(program, diagnostics);
+    for function in program.functions.keys() {
+        assignment::check(program, function, types.result(function), unassigned, diagnostics);
+    }
+    // After an error, an unused value is more often its echo than a second mistake.
+    if !diagnostics.has_errors() {
+        unused::check_main(program, diagnostics);
+        program.functions.values().for_each(|function| unused::check(program, function, diagnostics));
+    }
+    types
 }

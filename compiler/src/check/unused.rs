@@ -84,7 +84,12 @@ struct Liveness<'a> {
 impl Liveness<'_> {
     /// From what is `live` after `block`, what is live before it.
     fn block(&mut self, block: BlockId, live: LocalSet) -> LocalSet {
-        self.program[block].statements.iter().rfold(live, |live, statement| self.statement(statement, live))
+        self.program.with_stack(|| {
+            self.program[block]
+                .statements
+                .iter()
+                .rfold(live, |live, statement| self.statement(statement, live))
+        })
     }
 
     fn statement(&mut self, statement: &Statement, mut live: LocalSet) -> LocalSet {

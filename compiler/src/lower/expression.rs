@@ -37,14 +37,16 @@ impl Lowering<'_> {
 
     /// Computes `expression` into `destination`, or else into a new temporary.
     pub(super) fn compute(&mut self, expression: ExpressionId, destination: Option<Variable>) -> Variable {
-        let destination = destination.or_else(|| self.early_temporary());
-        if let ExpressionKind::Infix { operator: operator @ (Infix::And | Infix::Or), .. } =
-            self.program[expression].kind
-        {
-            return self.short_circuit(expression, operator == Infix::Or, destination);
-        }
-        let operation = self.operation(expression);
-        self.emit(destination, operation, expression)
+        self.program.with_stack(|| {
+            let destination = destination.or_else(|| self.early_temporary());
+            if let ExpressionKind::Infix { operator: operator @ (Infix::And | Infix::Or), .. } =
+                self.program[expression].kind
+            {
+                return self.short_circuit(expression, operator == Infix::Or, destination);
+            }
+            let operation = self.operation(expression);
+            self.emit(destination, operation, expression)
+        })
     }
 
     /// `v1` names a result before its operands, from the top down; the others name it after them.
@@ -155,7 +157,7 @@ impl Lowering<'_> {
 
     /// Jumps if `condition` comes out as `truth`, and otherwise goes on. `!`, `&&` and `||` need no value.
     pub(super) fn jump_when(&mut self, truth: bool, condition: ExpressionId, jumps: &mut Jumps) {
-        match self.program[condition].kind {
+        self.program.with_stack(|| match self.program[condition].kind {
             ExpressionKind::Not(operand) => self.jump_when(!truth, operand, jumps),
             ExpressionKind::Infix { operator: operator @ (Infix::And | Infix::Or), .. } => {
                 let (decisive, mut past) = (operator == Infix::Or, Jumps::default());
@@ -165,7 +167,7 @@ impl Lowering<'_> {
                 self.code.land(past);
             }
             _ => self.jump_on_value(truth, condition, jumps),
-        }
+        })
     }
 
     pub(super) fn jump_on_value(&mut self, truth: bool, condition: ExpressionId, jumps: &mut Jumps) {

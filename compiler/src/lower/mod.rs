@@ -32,17 +32,15 @@ pub enum Munch {
 /// Translates a program that [`crate::check::check`] found no error in.
 pub fn lower(program: &ast::Program, types: &Types, munch: Munch) -> Listing {
     let mut functions = PrimaryMap::with_capacity(program.functions.len());
-    program.with_stack(|| {
-        let mut next_label = Label(1);
-        for (id, function) in &program.functions {
-            let code = Emitter::new(program, function, types.result(id).is_some(), next_label);
-            let mut lowering = Lowering { program, types, munch, code, loops: Vec::new() };
-            lowering.block(function.body);
-            let listed;
-            (listed, next_label) = lowering.code.finish(program[function.body].end);
-            functions.push(listed);
-        }
-    });
+    let mut next_label = Label(1);
+    for (id, function) in &program.functions {
+        let code = Emitter::new(program, function, types.result(id).is_some(), next_label);
+        let mut lowering = Lowering { program, types, munch, code, loops: Vec::new() };
+        lowering.block(function.body);
+        let listed;
+        (listed, next_label) = lowering.code.finish(program[function.body].end);
+        functions.push(listed);
+    }
     let result_style = types.result(program.main()).map(Type::style).unwrap_or_default();
     Listing { functions, symbols: program.symbols.clone(), inlined_calls: PrimaryMap::new(), result_style }
 }

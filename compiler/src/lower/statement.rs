@@ -12,9 +12,11 @@ use crate::{
 
 impl Lowering<'_> {
     pub(super) fn block(&mut self, block: BlockId) {
-        for statement in &self.program[block].statements {
-            self.statement(statement);
-        }
+        self.program.with_stack(|| {
+            for statement in &self.program[block].statements {
+                self.statement(statement);
+            }
+        })
     }
 
     fn statement(&mut self, &Statement { ref kind, span }: &Statement) {

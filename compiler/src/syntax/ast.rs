@@ -1,7 +1,7 @@
 //! The source tree.
 //!
 //! Expressions and blocks live in two arenas and name each other by id, so a tree of any shape is
-//! dropped without recursion. A walk may recurse on nesting, inside [`Program::with_stack`], but must
+//! dropped without recursion. A walk may recurse on nesting, through [`Program::with_stack`], but must
 //! loop over what is merely long: `else if` arms are a list, and [`Program::chain`] unrolls `a + b + …`.
 
 use std::{fmt, ops::Index, sync::Arc};
@@ -316,21 +316,28 @@ impl Program {
 
     /// Calls `visit` on every statement within `block`, in source order. It recurses on nesting.
     pub fn visit_statements(&self, block: BlockId, visit: &mut impl FnMut(&Statement)) {
-        for statement in &self[block].statements {
-            visit(statement);
-            match statement.kind {
-                StatementKind::If { ref arms, otherwise } => {
-                    let bodies = arms.iter().map(|arm| arm.body).chain(otherwise);
-                    bodies.for_each(|body| self.visit_statements(body, visit));
+        self.with_stack(|| {
+            for statement in &self[block].statements {
+                visit(statement);
+                match statement.kind {
+                    StatementKind::If { ref arms, otherwise } => {
+                        let bodies = arms.iter().map(|arm| arm.body).chain(otherwise);
+                        bodies.for_each(|body| self.visit_statements(body, visit));
+                    }
+                    StatementKind::While { body, .. } => self.visit_statements(body, visit),
+                    _ => {}
                 }
-                StatementKind::While { body, .. } => self.visit_statements(body, visit),
-                _ => {}
             }
-        }
+        })
     }
 
-    /// Runs `walk`, which may recurse on this program's nesting, on a stack that is deep enough.
-    pub fn with_stack<T: Send>(&self, walk: impl FnOnce() -> T + Send) -> T {
+    /// How many expressions and blocks there are.
+    pub fn size(&self) -> usize {
+        self.expressions.len() + self.blocks.len()
+    }
+
+    /// Runs `walk` with stack for one level of nesting. A walk that recurses calls this at each level.
+    pub fn with_stack<T>(&self, walk: impl FnOnce() -> T) -> T {
         super::nesting::with_stack(self.nesting, walk)
     }
 }

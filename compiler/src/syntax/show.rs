@@ -31,9 +31,7 @@ pub fn show_tokens(source: &Source, diagnostics: &mut Diagnostics) -> String {
 
 /// The tree as S-expressions, with a line for each statement.
 pub fn show_tree(program: &Program) -> String {
-    program.with_stack(|| {
-        program.functions.values().map(|function| Tree { program, function }.to_string()).collect()
-    })
+    program.functions.values().map(|function| Tree { program, function }.to_string()).collect()
 }
 
 /// The margin of a line `depth` levels in. It stops growing where it would only bloat the output.
@@ -74,11 +72,13 @@ impl Display for Tree<'_> {
 impl Tree<'_> {
     /// Writes the statements of `block`, each on a new line, and the `)` of what owns them.
     fn close_with_block(self, out: &mut Formatter<'_>, block: BlockId, depth: usize) -> fmt::Result {
-        for statement in &self.program[block].statements {
-            write!(out, "\n{}", indentation(depth, 2))?;
-            self.statement(out, &statement.kind, depth)?;
-        }
-        out.write_str(")")
+        self.program.with_stack(|| {
+            for statement in &self.program[block].statements {
+                write!(out, "\n{}", indentation(depth, 2))?;
+                self.statement(out, &statement.kind, depth)?;
+            }
+            out.write_str(")")
+        })
     }
 
     fn statement(self, out: &mut Formatter<'_>, statement: &StatementKind, depth: usize) -> fmt::Result {
@@ -114,7 +114,7 @@ impl Tree<'_> {
     }
 
     fn expression(self, expression: ExpressionId) -> impl Display {
-        fmt::from_fn(move |out| self.write_expression(out, expression))
+        fmt::from_fn(move |out| self.program.with_stack(|| self.write_expression(out, expression)))
     }
 
     fn write_expression(self, out: &mut Formatter<'_>, expression: ExpressionId) -> fmt::Result {
@@ -134,7 +134,7 @@ impl Tree<'_> {
             ExpressionKind::Infix { .. } => {
                 let (first, links) = self.program.chain(expression);
                 links.iter().rev().try_for_each(|link| write!(out, "({} ", link.operator.symbol()))?;
-                self.write_expression(out, first)?;
+                self.expression(first).fmt(out)?;
                 links.iter().try_for_each(|link| write!(out, " {})", self.expression(link.right)))
             }
         }

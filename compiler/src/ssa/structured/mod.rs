@@ -16,10 +16,8 @@ use crate::syntax::ast::Program;
 
 /// The text of `--emit structured-ssa`, for a program that was checked without error.
 pub fn structured(program: &Program) -> String {
-    program.with_stack(|| {
-        let functions = program.functions.values();
-        let printed =
-            functions.map(|function| print::print(program, function, &rename::rename(program, function)));
-        printed.collect::<Vec<_>>().join("\n")
-    })
+    let functions = program.functions.values();
+    let printed =
+        functions.map(|function| print::print(program, function, &rename::rename(program, function)));
+    printed.collect::<Vec<_>>().join("\n")
 }

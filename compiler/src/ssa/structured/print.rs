@@ -56,13 +56,15 @@ impl Printer<'_> {
     }
 
     fn statements(&self, out: &mut Formatter<'_>, block: BlockId, depth: usize) -> fmt::Result {
-        let reachable = self.renaming.reachable.get(&block).copied().unwrap_or(usize::MAX);
-        for statement in self.program[block].statements.iter().take(reachable) {
-            indentation(depth, 4).fmt(out)?;
-            self.statement(out, &statement.kind, depth)?;
-            writeln!(out)?;
-        }
-        Ok(())
+        self.program.with_stack(|| {
+            let reachable = self.renaming.reachable.get(&block).copied().unwrap_or(usize::MAX);
+            for statement in self.program[block].statements.iter().take(reachable) {
+                indentation(depth, 4).fmt(out)?;
+                self.statement(out, &statement.kind, depth)?;
+                writeln!(out)?;
+            }
+            Ok(())
+        })
     }
 
     fn statement(&self, out: &mut Formatter<'_>, statement: &StatementKind, depth: usize) -> fmt::Result {
@@ -123,7 +125,7 @@ impl Printer<'_> {
 
     /// `expression`, in parentheses if it binds more loosely than `least`.
     fn expression(&self, expression: ExpressionId, least: u8) -> impl Display {
-        fmt::from_fn(move |out| self.write_expression(out, expression, least))
+        fmt::from_fn(move |out| self.program.with_stack(|| self.write_expression(out, expression, least)))
     }
 
     fn write_expression(&self, out: &mut Formatter<'_>, expression: ExpressionId, least: u8) -> fmt::Result {
@@ -148,7 +150,7 @@ impl Printer<'_> {
             }
             ExpressionKind::Infix { operator, .. } => {
                 let (first, links) = self.program.chain(expression);
-                self.write_expression(out, first, operator.precedence())?;
+                self.expression(first, operator.precedence()).fmt(out)?;
                 links.iter().try_for_each(|link| {
                     write!(
                         out,

@@ -80,9 +80,11 @@ struct Renamer<'a> {
 impl Renamer<'_> {
     /// Tells whether the end of `block` can be reached.
     fn block(&mut self, block: BlockId) -> bool {
-        let last = self.program[block].statements.iter().position(|statement| !self.statement(statement));
-        self.renaming.reachable.extend(last.map(|last| (block, last + 1)));
-        last.is_none()
+        self.program.with_stack(|| {
+            let last = self.program[block].statements.iter().position(|statement| !self.statement(statement));
+            self.renaming.reachable.extend(last.map(|last| (block, last + 1)));
+            last.is_none()
+        })
     }
 
     fn statement(&mut self, statement: &Statement) -> bool {

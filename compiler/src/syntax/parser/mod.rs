@@ -18,7 +18,7 @@ pub(super) use self::foreign::invalid_token;
 use super::{
     ast::{Block, Callee, Function, Identifier, LocalId, Parameter, Program, Type},
     lexer::tokenize,
-    nesting::{MAX_NESTING, SHALLOW_NESTING, with_stack},
+    nesting::{MAX_NESTING, with_stack},
     token::{Token, TokenKind},
 };
 use crate::{Diagnostic, Diagnostics, Severity, Source, Span, Symbol, Symbols};
@@ -29,14 +29,7 @@ pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Program {
     let text = if refusal.is_some() { "" } else { source.text() };
     refusal.into_iter().for_each(|error| diagnostics.report(error));
     let tokens = tokenize(text, diagnostics);
-
-    // Nearly every program is shallow. One that proves not to be is parsed again on a larger stack.
-    let attempt =
-        |limit| with_stack(limit, || Parser::new(text, &tokens, diagnostics.clone(), limit).program());
-    let (mut program, mut reported) = attempt(SHALLOW_NESTING);
-    if program.nesting > SHALLOW_NESTING {
-        (program, reported) = attempt(MAX_NESTING);
-    }
+    let (program, reported) = Parser::new(text, &tokens, std::mem::take(diagnostics)).program();
     *diagnostics = reported;
     program
 }
@@ -68,7 +61,6 @@ struct Parser<'a> {
     /// The main program's while a function is parsed, and otherwise an empty one to reuse.
     other_scope: Scope,
     depth: usize,
-    depth_limit: usize,
     in_loop: bool,
     in_condition: bool,
 }
@@ -95,7 +87,7 @@ impl Scope {
 }
 
 impl<'a> Parser<'a> {
-    fn new(text: &'a str, tokens: &'a [Token], diagnostics: Diagnostics, depth_limit: usize) -> Self {
+    fn new(text: &'a str, tokens: &'a [Token], diagnostics: Diagnostics) -> Self {
         Self {
             text,
             tokens,
@@ -109,7 +101,6 @@ impl<'a> Parser<'a> {
             scope: Scope::default(),
             other_scope: Scope::default(),
             depth: 0,
-            depth_limit,
             in_loop: false,
             in_condition: false,
         }
@@ -149,14 +140,14 @@ impl<'a> Parser<'a> {
     fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         self.reach_depth(self.depth + 1)?;
         self.depth += 1;
-        let parsed = rule(self);
+        let parsed = with_stack(self.depth, || rule(self));
         self.depth -= 1;
         parsed
     }
 
     fn reach_depth(&mut self, depth: usize) -> Parsed<()> {
         self.program.nesting = self.program.nesting.max(depth);
-        if depth <= self.depth_limit {
+        if depth <= MAX_NESTING {
             return Ok(());
         }
         self.error(|parser| {
