@@ -113,10 +113,10 @@ impl Build {
     fn measure(&self, input: i64, limits: &Limits) -> Measurement {
         let mut printed = Digest::default();
         let outcome = simp_vm::interpret(&self.bytecode, input, limits, Counting::On, &mut printed);
-        // A step limit would count too, and a run that has ended once needs none.
+        // A limit on steps or time would count too, and a run that has ended once needs none.
         let mut limits = *limits;
         if !matches!(outcome.result, Err(RunError { stop: Stop::Limit(_), .. })) {
-            limits.max_steps = None;
+            (limits.max_steps, limits.max_time) = (None, None);
         }
         let start = clock::now();
         simp_vm::interpret(&self.bytecode, input, &limits, Counting::Off, &mut io::sink());

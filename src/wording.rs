@@ -9,6 +9,7 @@ pub fn flag_of(limit: Limit) -> &'static str {
     match limit {
         Limit::Steps(_) => "--max-steps",
         Limit::Depth(_) => "--max-depth",
+        Limit::Time(_) => "--max-seconds",
         _ => "--max-memory",
     }
 }

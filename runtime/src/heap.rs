@@ -41,6 +41,9 @@ impl Heap {
             Some(index) => index,
             None => {
                 let index = u32::try_from(self.slots.len()).map_err(|_| self.memory.exceeded())?;
+                // `free` must not fail, so its room is found here.
+                let reserved = self.slots.try_reserve(1).and(self.vacant.try_reserve(self.slots.len() + 1));
+                reserved.map_err(|_| self.memory.exceeded())?;
                 self.slots.push(Slot { generation: 1, elements: None });
                 index
             }

@@ -8,11 +8,15 @@
 mod arithmetic;
 mod heap;
 mod limits;
+mod memory;
 mod output;
 mod stop;
+mod time;
 
 pub use arithmetic::BinaryOperator;
 pub use heap::Heap;
-pub use limits::{Limits, MemoryMeter};
+pub use limits::Limits;
+pub use memory::MemoryMeter;
 pub use output::{Style, Value, print_line};
 pub use stop::{Limit, Stop, Trap};
+pub use time::{Clock, StepMeter};

@@ -1,6 +1,6 @@
 //! The ways in which a run ends early.
 
-use std::io;
+use std::{io, time::Duration};
 
 /// A fault of the running program, with the values involved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -50,6 +50,9 @@ pub enum Limit {
     /// [`Limits::max_memory`](crate::Limits::max_memory), or the host's memory if that ran out first.
     #[error("memory limit reached: arrays and stack need more than {0} bytes")]
     Memory(u64),
+    /// [`Limits::max_time`](crate::Limits::max_time).
+    #[error("time limit reached: the run needs more than {} seconds", .0.as_secs_f64())]
+    Time(Duration),
 }
 
 /// Why a run ended before its main program returned.

@@ -113,6 +113,54 @@ fn allocating_and_freeing_needs_constant_memory() {
 }
 
 #[test]
+fn freed_arrays_that_an_array_holds_take_no_memory() {
+    let text = "a = [int][input]; i = 0; while i < input { r = int[0]; a[i] = r; free r; i = i + 1; }
+        print(len(a)); return len(a[7]);";
+    for run in on_each_engine("20000 --max-memory 170K", text, 3) {
+        run.prints("20000\n").says("dead array");
+    }
+}
+
+#[test]
+fn the_headers_of_freed_arrays_stay_counted() {
+    let text = "a = [int][10000]; i = 0; while i < 10000 { a[i] = int[0]; i = i + 1; }
+        while i > 0 { i = i - 1; free a[i]; } free a; print(7); return len(int[input]);";
+    for run in on_each_engine("240000 --max-memory 2M", text, 4) {
+        run.prints("7\n").says("memory limit");
+    }
+}
+
+#[test]
+fn an_endless_run_hits_the_time_limit() {
+    for text in [
+        "print(7); while true { }",
+        "print(7); r = int[1]; while true { a = [int][4000000]; a[0] = r; free a; }",
+        "func f(n: int) int { if n == 0 { return 1; } return f(n - 1) + f(n - 1); } print(7); return f(99);",
+    ] {
+        for run in on_each_engine("--max-seconds 0.2", text, 4) {
+            run.says("0.2 seconds").says("`--max-seconds`").says("in the main program at <stdin>:1:");
+        }
+    }
+    for command in ["trace", "compare"] {
+        simpc_line(&format!("{command} - --max-seconds 0"))
+            .stdin("while true { }")
+            .exits(4)
+            .says("0 seconds");
+    }
+}
+
+#[test]
+fn a_time_limit_changes_no_run_that_keeps_it() {
+    let text = "i = 0; while i < 9000 { i = i + 1; } return i;";
+    for run in on_each_engine("--max-seconds 1000", text, 0) {
+        run.prints("9000\n");
+    }
+    for run in on_each_engine("-O0 --max-seconds 1000 --max-steps 5000", text, 4) {
+        run.says("5000 steps");
+    }
+}
+
+#[test]
 fn an_endless_loop_hits_the_step_limit() {
     for text in ["print(7); while true { }", "func f() { f(); } print(7); f();"] {
         for run in on_each_engine("--max-steps 10K", text, 4) {

@@ -4,7 +4,7 @@
 //! What remains to be done is a stack of tasks, and not the host's stack, so that neither deep
 //! recursion nor a long sum can overflow it.
 
-use std::io::Write;
+use std::{collections::TryReserveError, io::Write};
 
 use cranelift_entity::EntityRef;
 use simp_compiler::{
@@ -15,7 +15,7 @@ use simp_compiler::{
         StatementKind,
     },
 };
-use simp_runtime::{Heap, Limit, Limits, Stop, print_line};
+use simp_runtime::{Clock, Heap, Limit, Limits, Stop, print_line};
 
 use crate::{Outcome, RunError};
 
@@ -28,9 +28,9 @@ pub fn evaluate(
     output: &mut dyn Write,
 ) -> Outcome {
     let (tasks, frames, span, steps) = Default::default();
-    let (values, heap) = (vec![input], Heap::new(limits));
+    let (values, heap, clock) = (vec![input], Heap::new(limits), Clock::start(limits));
     let mut evaluator =
-        Evaluator { program, types, limits, output, heap, tasks, values, frames, span, steps };
+        Evaluator { program, types, limits, output, heap, clock, tasks, values, frames, span, steps };
     evaluator.enter(program.main(), 0);
     let result = match evaluator.run() {
         Ok(word) => Ok(types.result(program.main()).map(|result| result.style().value(word))),
@@ -75,6 +75,7 @@ struct Evaluator<'a> {
     limits: &'a Limits,
     output: &'a mut dyn Write,
     heap: Heap,
+    clock: Clock,
     tasks: Vec<Task<'a>>,
     values: Vec<i64>,
     frames: Vec<Frame>,
@@ -110,6 +111,7 @@ impl<'a> Evaluator<'a> {
         if self.limits.max_steps == Some(self.steps) {
             return Err(Limit::Steps(self.steps).into());
         }
+        self.clock.spend(1)?;
         self.steps += 1;
         match statement.kind {
             StatementKind::If { ref arms, otherwise } => self.test(arms, otherwise),
@@ -183,6 +185,7 @@ impl<'a> Evaluator<'a> {
 
     fn apply(&mut self, expression: ExpressionId) -> Result<(), Stop> {
         self.span = self.program[expression].span;
+        self.clock.spend(1)?;
         if let ExpressionKind::Call { name, ref arguments } = self.program[expression].kind {
             return self.call(self.program.callee(name).expect("a checked call has a callee"), arguments);
         }
@@ -201,7 +204,10 @@ impl<'a> Evaluator<'a> {
                 let array = self.pop();
                 self.heap.load(array, last)?
             }
-            ExpressionKind::NewArray { .. } => self.heap.allocate(last)?,
+            ExpressionKind::NewArray { .. } => {
+                self.clock.spend(last.max(0) as u64)?;
+                self.heap.allocate(last)?
+            }
             // The left operand of `&&` or `||` has decided.
             _ => last,
         };
@@ -220,6 +226,7 @@ impl<'a> Evaluator<'a> {
                 let words = self.values.drain(self.values.len() - arguments.len()..);
                 let styles = arguments.iter().map(|&argument| self.types.of(argument).style());
                 print_line(self.output, styles.zip(words).map(|(style, word)| style.value(word)))?;
+                self.clock.check()?;
                 self.values.push(0);
             }
             Callee::Function(function) => {
@@ -227,7 +234,8 @@ impl<'a> Evaluator<'a> {
                     return Err(Limit::Depth(self.limits.max_depth).into());
                 }
                 let bytes = self.cost_of_calling(function);
-                self.heap.memory().charge(bytes)?;
+                self.heap.memory().push_frame(bytes)?;
+                self.make_room(function).map_err(|_| self.heap.memory().exceeded())?;
                 self.enter(function, bytes);
             }
         }
@@ -242,6 +250,14 @@ impl<'a> Evaluator<'a> {
         let values = operands + self.program.functions[callee].locals.len();
         let tasks = self.tasks.len() - caller.first_task;
         (size_of::<Frame>() + values * size_of::<i64>() + tasks * size_of::<Task<'_>>()) as u64
+    }
+
+    /// Asks the host for all that `callee` can push before its own next call, since a refused push aborts.
+    fn make_room(&mut self, callee: FunctionId) -> Result<(), TryReserveError> {
+        let waiting = 2 * self.program.size() + 4;
+        self.frames.try_reserve(1)?;
+        self.tasks.try_reserve(waiting)?;
+        self.values.try_reserve(self.program.functions[callee].locals.len() + waiting)
     }
 
     /// Starts `id`, whose arguments are on the value stack and become its first variables.
@@ -262,7 +278,7 @@ impl<'a> Evaluator<'a> {
 
     fn leave(&mut self, result: i64) {
         let frame = self.frames.pop().expect("a function is under way");
-        self.heap.memory().refund(frame.bytes);
+        self.heap.memory().pop_frame(frame.bytes);
         self.tasks.truncate(frame.first_task);
         self.values.truncate(frame.first_value);
         self.values.push(result);

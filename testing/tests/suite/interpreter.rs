@@ -42,6 +42,14 @@ fn a_fused_instruction_may_write_one_of_its_sources() {
 }
 
 #[test]
+fn an_operation_may_have_one_variable_or_a_constant_on_both_sides() {
+    let text =
+        "i = input; while i < 3 { m = i; if i < i { m = 7; } if 1 < 2 { print(i - i, i <= i, 2 > 3, m); }
+        print(7 / 2, i / i, i % i); if i == 2 { print(1 / 0); } i = i + 1; }";
+    agrees(text, &[-2, 1]);
+}
+
+#[test]
 fn a_bound_that_was_read_before_the_increment_keeps_its_old_value() {
     agrees(
         "i = input; n = 0; while true { old = i; n = n + 1; i = i + 1; if i <= old || n > 3 { break; } } return n;",
@@ -95,6 +103,15 @@ fn a_freed_array_stays_dead_while_thousands_of_headers_are_reused() {
         if input == 2 { return rows[0][0]; }
         return deep(50, a);";
     agrees(text, &[0, 1, 2, 3]);
+}
+
+#[test]
+fn a_new_array_is_clean_whatever_its_memory_held() {
+    let text = "i = 0; while i < 600 { n = i % 70; a = int[n]; b = bool[n * 8]; rows = [int][n];
+            if n > 0 { print(a[0], a[n - 1], b[0], b[n * 8 - 1]); if i == input { return len(rows[0]); } }
+            j = 0; while j < n { a[j] = -1; b[j * 8] = true; b[j * 8 + 7] = true; rows[j] = a; j = j + 1; }
+            free b; free rows; if i % 3 > 0 { free a; } i = i + 1; } return 0;";
+    agrees(text, &[-1, 571]);
 }
 
 #[test]

@@ -50,7 +50,7 @@ binary_expressions! {
     Maximum => |_, left, right| Ok(i64::max(left, right));
 }
 
-#[cfg_attr(tail_calls, inline(always))]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn apply(operator: BinaryOperator, state: &mut State, left: i64, right: i64) -> Result<i64, Fault> {
     let value = operator.apply(left, right).map_err(|_| Fault {
         kind: FaultKind::Operator(operator),
@@ -112,7 +112,7 @@ constant_divisions! {
     DivideByConstant(multiplier, shift) => |magnitude| Reciprocal { multiplier, shift }.divide(magnitude);
     /// Words: the divisor's [`Reciprocal`], then the divisor.
     RemainderByConstant(multiplier, shift, divisor) =>
-        |magnitude| magnitude - Reciprocal { multiplier, shift }.divide(magnitude) * divisor;
+        |magnitude| magnitude.wrapping_sub(Reciprocal { multiplier, shift }.divide(magnitude).wrapping_mul(divisor));
 }
 
 /// Division by a constant as a multiplication (Granlund and Montgomery, 1994).

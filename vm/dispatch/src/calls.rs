@@ -4,7 +4,7 @@ use std::{hint, marker::PhantomData, ptr};
 
 use crate::{
     context::{Fault, FaultKind},
-    handler::{Exit, Instruction, State, handler},
+    handler::{Exit, Instruction, State, handler, host_stack_pointer},
     jumps::keep_branch,
     operands::Expression,
     stack::{CALLER, DEPTH_LEFT, RETURN_ADDRESS, SAVED_PINS},
@@ -30,7 +30,7 @@ impl<First: Expression, Second: Expression, Third: Expression> Instruction for C
             caller.add(SAVED_PINS).cast::<[i64; 3]>().write(state.pinned);
             state.pinned = [First::evaluate(state)?, Second::evaluate(state)?, Third::evaluate(state)?];
             let callee = caller.byte_add(state.operand() as usize);
-            let depth_left = caller.add(DEPTH_LEFT).read() - 1;
+            let depth_left = caller.add(DEPTH_LEFT).read().wrapping_sub(1);
             if depth_left < 0 {
                 return Err(Fault::of(FaultKind::Depth));
             }
@@ -70,7 +70,7 @@ impl Instruction for GrowStack {
         unsafe {
             state.next = state.next.sub(1);
             state.frame = state.context.get().grow_stack(state.frame);
-            Ok(if state.frame.is_null() { Exit::Finished } else { state.dispatch() })
+            Ok(if state.frame.is_null() { Exit::Finished } else { state.bounce() })
         }
     }
 }
@@ -101,7 +101,9 @@ impl Instruction for Halt {
     #[inline(always)]
     unsafe fn execute(state: &mut State) -> Result<Exit, Fault> {
         // SAFETY: no other reference to the context is in use.
-        unsafe { state.context.get() }.result = state.accumulator;
+        let context = unsafe { state.context.get() };
+        context.result = state.accumulator;
+        context.halted = Some((state.next, host_stack_pointer()));
         Ok(Exit::Finished)
     }
 }

@@ -6,7 +6,9 @@
 
 use std::{io::Write, ptr};
 
-use simp_runtime::{BinaryOperator, Limit, Limits, MemoryMeter, Stop, Style, Trap, Value, print_line};
+use simp_runtime::{
+    BinaryOperator, Limit, Limits, MemoryMeter, StepMeter, Stop, Style, Trap, Value, print_line,
+};
 
 use crate::{
     heap::{Contents, Header, Heap},
@@ -40,7 +42,6 @@ pub(crate) enum FaultKind {
     Operator(BinaryOperator),
     /// The array `left` is dead, or has no index `right`.
     Access,
-    Steps,
     Depth,
     /// The context has recorded the cause.
     Recorded,
@@ -49,6 +50,7 @@ pub(crate) enum FaultKind {
 impl Fault {
     pub(crate) const RECORDED: Self = Self::of(FaultKind::Recorded);
 
+    #[inline(always)]
     pub(crate) const fn of(kind: FaultKind) -> Self {
         Self { kind, left: 0, right: 0 }
     }
@@ -59,27 +61,21 @@ impl Fault {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Site(pub usize);
 
-/// A run that ended early.
-pub struct Stopped {
-    /// Why it ended.
-    pub stop: Stop,
-    /// The fault, then each call that led to it.
-    pub sites: Vec<Site>,
-}
-
 /// The end of a run.
 pub struct Finished {
-    /// What the main program returned.
-    pub result: Result<i64, Stopped>,
+    /// What the main program returned, or why the run ended early.
+    pub result: Result<i64, Stop>,
     /// The sum of the `Count` instructions that were executed.
     pub steps: u64,
 }
 
 pub(crate) struct Context<'a> {
     pub(crate) stack: Stack,
-    pub(crate) steps_left: u64,
+    pub(crate) steps: StepMeter,
     /// What the main program returned.
     pub(crate) result: i64,
+    /// Where the code and the host's stack were at `Halt`, for the probe.
+    pub(crate) halted: Option<(*const i64, Option<usize>)>,
     image: Image,
     limits: Limits,
     memory: MemoryMeter,
@@ -87,15 +83,21 @@ pub(crate) struct Context<'a> {
     line: Vec<Value>,
     output: &'a mut dyn Write,
     stop: Option<Stop>,
-    sites: Vec<Site>,
+    report: &'a mut dyn FnMut(Site),
 }
 
 impl<'a> Context<'a> {
-    pub(crate) fn new(image: Image, limits: &Limits, output: &'a mut dyn Write) -> Self {
+    pub(crate) fn new(
+        image: Image,
+        limits: &Limits,
+        output: &'a mut dyn Write,
+        report: &'a mut dyn FnMut(Site),
+    ) -> Self {
         Self {
             stack: Stack::new(image.main_frame, image.largest_callee_frame),
-            steps_left: limits.max_steps.unwrap_or(u64::MAX),
+            steps: StepMeter::new(limits),
             result: 0,
+            halted: None,
             image,
             limits: *limits,
             memory: MemoryMeter::new(limits),
@@ -103,7 +105,7 @@ impl<'a> Context<'a> {
             line: Vec::new(),
             output,
             stop: None,
-            sites: Vec::new(),
+            report,
         }
     }
 
@@ -111,14 +113,13 @@ impl<'a> Context<'a> {
     pub(crate) fn enter_main(&mut self, input: i64) -> Option<*mut i64> {
         let frame = self.stack.enter_main(self.image.halt, self.limits.max_depth, input, &mut self.memory);
         if frame.is_err() {
-            self.sites.push(Site(self.image.entry.addr()));
+            (self.report)(Site(self.image.entry.addr()));
         }
         self.record(frame)
     }
 
     pub(crate) fn finish(self) -> Finished {
-        let result = self.stop.map_or(Ok(self.result), |stop| Err(Stopped { stop, sites: self.sites }));
-        Finished { result, steps: self.limits.max_steps.unwrap_or(u64::MAX) - self.steps_left }
+        Finished { result: self.stop.map_or(Ok(self.result), Err), steps: self.steps.taken() }
     }
 
     fn record<T>(&mut self, result: Result<T, impl Into<Stop>>) -> Option<T> {
@@ -134,16 +135,15 @@ impl<'a> Context<'a> {
                 header if header.is_dead() => Trap::DeadArray,
                 header => Trap::IndexOutOfBounds { index: fault.right, length: header.length as i64 },
             })),
-            FaultKind::Steps => Some(Limit::Steps(self.limits.max_steps.unwrap_or(u64::MAX)).into()),
             FaultKind::Depth => Some(Limit::Depth(self.limits.max_depth).into()),
             FaultKind::Recorded => self.stop,
         };
-        self.sites.push(Site(site));
+        (self.report)(Site(site));
         self.record_calls(frame);
     }
 
     fn record_calls(&mut self, frame: *mut i64) {
-        self.sites.extend(self.stack.return_addresses(frame).map(Site));
+        self.stack.return_addresses(frame).map(Site).for_each(&mut self.report);
     }
 
     /// Where `frame` is once the stack has grown, or null if it cannot grow.
@@ -156,6 +156,12 @@ impl<'a> Context<'a> {
         })
     }
 
+    #[inline(never)]
+    pub(crate) fn charge_steps(&mut self, steps: u64) -> Option<()> {
+        let charged = self.steps.charge(steps);
+        self.record(charged)
+    }
+
     /// Pinned variables are never arrays, so the stack and the accumulator hold all the roots.
     #[inline(never)]
     pub(crate) fn allocate(
@@ -165,10 +171,10 @@ impl<'a> Context<'a> {
         frame: *mut i64,
         accumulator: i64,
     ) -> Option<i64> {
-        if self.heap.should_reclaim() {
-            self.heap.reclaim(self.stack.words(frame).chain([accumulator]));
-        }
-        let array = self.heap.allocate(length, Contents::from_word(contents), &mut self.memory);
+        let in_time = self.steps.clock.spend(length.max(0) as u64);
+        self.record(in_time)?;
+        let roots = || self.stack.words(frame).chain([accumulator]);
+        let array = self.heap.allocate(length, Contents::from_word(contents), &mut self.memory, roots);
         self.record(array)
     }
 
@@ -187,6 +193,8 @@ impl<'a> Context<'a> {
     #[inline(never)]
     pub(crate) fn end_line(&mut self) -> Option<()> {
         let printed = print_line(self.output, self.line.drain(..));
-        self.record(printed)
+        self.record(printed)?;
+        let in_time = self.steps.clock.check();
+        self.record(in_time)
     }
 }

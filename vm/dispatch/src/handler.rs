@@ -1,21 +1,21 @@
 //! How control passes from one handler to the next.
 //!
 //! A handler's arguments are the whole state of the machine, so the state stays in machine registers
-//! from one instruction to the next. Where the build script knows that tail calls are made, each
-//! handler ends in a jump to the next. Elsewhere it returns to a loop, the trampoline, which calls
-//! the next. The handlers are the same.
+//! from one instruction to the next. Each handler ends by calling the next, which an optimizing build
+//! makes a jump. Where it stays a call, the host's stack grows. So the loader puts a [`Bounce`] among
+//! handlers that are not known to jump: it returns through them all to a loop, the trampoline.
 
 use std::{mem, ptr};
 
 use crate::context::{Context, Fault, FaultKind};
 
-/// Whether handlers jump straight to one another in this build, rather than through the trampoline.
-///
-/// Assertions give away an unoptimized build whose flags the build script could not see.
-pub const TAIL_CALLS: bool = cfg!(all(tail_calls, not(debug_assertions)));
-
 /// Six integers and one float, which is all that fits in the argument registers of x86-64.
 pub(crate) type Handler = unsafe fn(*const i64, *mut i64, i64, i64, i64, i64, ContextPointer) -> Exit;
+
+/// The word that stands for `handler` in threaded code.
+pub(crate) fn address_of(handler: Handler) -> i64 {
+    (handler as *const ()).expose_provenance() as i64
+}
 
 /// Why a handler returned.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,10 +27,29 @@ pub(crate) enum Exit {
 }
 
 /// A run that is under way.
-struct Run<'a> {
+pub(crate) struct Run<'a> {
     context: Context<'a>,
-    /// What the trampoline calls next.
-    resume: Option<(Handler, State)>,
+    /// Where the trampoline goes on.
+    resume: Option<State>,
+}
+
+impl<'a> Run<'a> {
+    pub(crate) fn new(context: Context<'a>) -> Self {
+        Self { context, resume: None }
+    }
+
+    /// The machine at `entry`, with no frame yet. The run must be left alone while the machine is in use.
+    pub(crate) fn state(&mut self, entry: *const i64) -> State {
+        let context = ContextPointer(f64::from_bits(ptr::from_mut(self).expose_provenance() as u64));
+        State {
+            next: entry,
+            frame: ptr::null_mut(),
+            accumulator: 0,
+            pinned: [0; 3],
+            context,
+            checks_passed: 0,
+        }
+    }
 }
 
 /// The address of the [`Run`], carried as a float because no integer register is left for it.
@@ -48,7 +67,7 @@ impl ContextPointer {
 
     #[inline(always)]
     unsafe fn run<'a>(self) -> &'a mut Run<'a> {
-        // SAFETY: `run` exposed this address, and does not touch the context while a handler runs.
+        // SAFETY: `Run::state` exposed this address, and nothing else touches the run while a handler does.
         unsafe { &mut *ptr::with_exposed_provenance_mut(self.0.to_bits() as usize) }
     }
 }
@@ -106,22 +125,18 @@ impl State {
     /// Goes on with `handler`, whatever the code says.
     #[inline(always)]
     pub(crate) unsafe fn dispatch_to(&mut self, handler: Handler) -> Exit {
-        // SAFETY: the caller's contract, and no other reference to the context is in use.
-        unsafe {
-            if TAIL_CALLS {
-                return self.call(handler);
-            }
-            self.context.run().resume = Some((handler, *self));
-        }
-        Exit::Bounced
-    }
-
-    #[inline(always)]
-    unsafe fn call(&self, handler: Handler) -> Exit {
         let [first, second, third] = self.pinned;
         // SAFETY: the caller's contract. The hottest variable goes last, since x86 needs the third
         // and fourth argument registers to multiply, divide and shift.
         unsafe { handler(self.next, self.frame, self.accumulator, third, second, first, self.context) }
+    }
+
+    /// Goes on with the next instruction by way of the trampoline.
+    #[inline(always)]
+    pub(crate) unsafe fn bounce(&mut self) -> Exit {
+        // SAFETY: no other reference to the context is in use.
+        unsafe { self.context.run() }.resume = Some(*self);
+        Exit::Bounced
     }
 }
 
@@ -129,6 +144,17 @@ impl State {
 pub(crate) trait Instruction {
     /// Executes it, and then dispatches.
     unsafe fn execute(state: &mut State) -> Result<Exit, Fault>;
+}
+
+/// Empties the host's stack of handlers.
+pub(crate) struct Bounce;
+
+impl Instruction for Bounce {
+    #[inline(always)]
+    unsafe fn execute(state: &mut State) -> Result<Exit, Fault> {
+        // SAFETY: the caller's contract.
+        Ok(unsafe { state.bounce() })
+    }
 }
 
 /// The handler of the instruction `I`.
@@ -150,7 +176,7 @@ pub(crate) unsafe fn handler<I: Instruction>(
         match I::execute(&mut state) {
             Ok(exit) => exit,
             Err(Fault { kind, left, right }) => {
-                fail(start.addr() + state.checks_passed, frame, left, right, kind, context)
+                fail(start.addr().wrapping_add(state.checks_passed), frame, left, right, kind, context)
             }
         }
     }
@@ -160,11 +186,28 @@ pub(crate) unsafe fn handler<I: Instruction>(
 /// pad by one byte at most, but it raises the alignment of the function's own section all the same.
 #[inline(always)]
 fn start_a_cache_line() {
-    #[cfg(all(tail_calls, target_os = "linux"))]
+    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), target_os = "linux", not(miri)))]
     // SAFETY: at most it adds a `nop`.
     unsafe {
         std::arch::asm!(".p2align 6, , 1", options(nomem, nostack, preserves_flags));
     }
+}
+
+/// The top of the host's stack, on the targets where it can be read.
+#[inline(always)]
+pub(crate) fn host_stack_pointer() -> Option<usize> {
+    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
+    // SAFETY: it only reads a register.
+    return Some(unsafe {
+        let pointer: usize;
+        #[cfg(target_arch = "x86_64")]
+        std::arch::asm!("mov {}, rsp", out(reg) pointer, options(nomem, nostack, preserves_flags));
+        #[cfg(target_arch = "aarch64")]
+        std::arch::asm!("mov {}, sp", out(reg) pointer, options(nomem, nostack, preserves_flags));
+        pointer
+    });
+    #[allow(unreachable_code, reason = "it is for the other targets")]
+    None
 }
 
 /// Ends the run. The fault comes as scalars, so that this too is a tail call and handlers need no stack.
@@ -186,15 +229,14 @@ unsafe fn fail(
 
 /// Runs from `entry` until the main program returns or something faults.
 pub(crate) unsafe fn run(entry: *const i64, frame: *mut i64, context: Context<'_>) -> Context<'_> {
-    let mut run = Run { context, resume: None };
-    let context = ContextPointer(f64::from_bits((&raw mut run).expose_provenance() as u64));
-    let mut state = State { next: entry, frame, accumulator: 0, pinned: [0; 3], context, checks_passed: 0 };
-    // SAFETY: the contract holds at the start, and each handler keeps it.
-    unsafe {
-        state.dispatch();
-        while let Some((handler, state)) = context.run().resume.take() {
-            state.call(handler);
-        }
+    let mut run = Run::new(context);
+    let mut resume = Some(State { frame, ..run.state(entry) });
+    while let Some(mut state) = resume {
+        // SAFETY: the contract holds at the start, and each handler keeps it.
+        resume = unsafe {
+            state.dispatch();
+            state.context.run().resume.take()
+        };
     }
     run.context
 }

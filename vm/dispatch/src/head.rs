@@ -6,6 +6,7 @@
 /// The root of a tree. Operands are ordered by their heads, so the order of the variants matters:
 /// constants come first, then places, then everything that computes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(u8)]
 #[allow(missing_docs, reason = "each head is documented as the type of its name")]
 pub enum Head {
     Constant = 1,
@@ -53,6 +54,7 @@ pub enum Head {
     Then,
     Call,
     Return,
+    Bounce,
     Halt,
 }
 

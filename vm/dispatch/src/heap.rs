@@ -1,20 +1,20 @@
 //! The VM's arrays.
 //!
 //! An array is the address of a [`Header`]. `free` releases the elements at once and marks the header
-//! dead, which every alias sees. The header itself is reused only after a scan has found that nothing
-//! points to it any more. So an access needs no generation check, and allocating and freeing for ever
-//! still takes constant memory.
+//! dead, which every alias sees. The header itself is reused only when nothing points to it any more,
+//! so an access needs no generation check.
+//!
+//! A **scan** finds those headers. All dead arrays behave alike, so it turns each that an array holds
+//! into the one [`dead_array`]. Then only the stack can hold a dead header, and such a one is charged for.
 
-use std::{
-    alloc::{self, Layout},
-    mem, ptr,
-};
+use std::{mem, ptr};
 
-use hashbrown::HashSet;
-use simp_runtime::{MemoryMeter, Stop, Trap};
+use simp_runtime::{Limit, MemoryMeter, Stop, Trap};
 
-/// The fewest dead headers that are worth a scan.
-const FEWEST_TO_RECLAIM: usize = if cfg!(any(miri, debug_assertions)) { 8 } else { 1024 };
+use crate::blocks::Blocks;
+
+/// The fewest headers that are made at a time. Tests are to reuse them early.
+const SMALLEST_CHUNK: usize = if cfg!(any(miri, debug_assertions)) { 8 } else { 256 };
 
 /// What the elements of an array are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,42 +29,46 @@ pub enum Contents {
 
 impl Contents {
     /// The inverse of `as i64`.
+    #[inline]
     pub(crate) fn from_word(word: i64) -> Self {
         [Self::Bytes, Self::Words, Self::Arrays][word as usize]
     }
 
-    /// An empty array takes one element, so that only a dead one has none.
-    fn layout(self, length: usize) -> Option<Layout> {
-        if self == Self::Bytes {
-            Layout::array::<u8>(length.max(1)).ok()
-        } else {
-            Layout::array::<i64>(length.max(1)).ok()
-        }
+    /// The words that `length` elements take.
+    #[inline]
+    fn words(self, length: usize) -> usize {
+        if self == Self::Bytes { length.div_ceil(size_of::<i64>()) } else { length }
     }
 }
 
+/// What an array points to. It never moves, and neither do its elements.
 #[derive(Clone, Copy)]
-pub(crate) struct Header {
+#[repr(C)]
+pub struct Header {
     /// 0 if the array is dead.
-    pub(crate) length: usize,
-    /// Null if the array is dead.
-    pub(crate) elements: *mut u8,
+    pub length: usize,
+    /// Null if the array is dead, and only then.
+    pub elements: *mut u8,
     contents: Contents,
+    /// Whether the scan that is under way has found this dead header among the roots.
+    is_held: bool,
 }
 
 /// A header that threads can share, because it is never written.
 struct Unassigned(Header);
-// SAFETY: nothing writes to a dead header but reuse, which takes only headers that the heap made.
+// SAFETY: nothing writes to a dead header but its own heap, and this one has none.
 unsafe impl Sync for Unassigned {}
 static UNASSIGNED: Unassigned = Unassigned(Header::DEAD);
 
 /// The value of an array that has not been assigned.
+#[inline]
 pub fn dead_array() -> i64 {
     ptr::from_ref(&UNASSIGNED.0).expose_provenance() as i64
 }
 
 impl Header {
-    const DEAD: Self = Self { length: 0, elements: ptr::null_mut(), contents: Contents::Bytes };
+    const DEAD: Self =
+        Self { length: 0, elements: ptr::null_mut(), contents: Contents::Bytes, is_held: false };
 
     /// A copy of the header of `array`, which must be [`dead_array`] or come from a heap that still exists.
     #[inline(always)]
@@ -77,14 +81,6 @@ impl Header {
     pub(crate) fn is_dead(&self) -> bool {
         self.elements.is_null()
     }
-
-    /// Gives the elements back to the host. The header must not be used again.
-    unsafe fn release(self) {
-        if let Some(layout) = self.contents.layout(self.length).filter(|_| !self.is_dead()) {
-            // SAFETY: the elements of a live array were allocated with this layout.
-            unsafe { alloc::dealloc(self.elements, layout) };
-        }
-    }
 }
 
 #[inline(always)]
@@ -94,99 +90,158 @@ fn pointer(array: i64) -> *mut Header {
 
 /// Every array of one run.
 pub(crate) struct Heap {
-    /// Every header that was ever made, each a leaked box.
-    headers: Vec<i64>,
-    /// Headers of freed arrays, to which something may still point.
-    dead: Vec<i64>,
-    /// Headers to which nothing points.
-    vacant: Vec<i64>,
-    /// How many dead headers call for the next scan.
-    reclaim_at: usize,
+    /// All the headers, in leaked boxes, by ascending address.
+    chunks: Vec<*mut [Header]>,
+    header_count: usize,
+    /// The headers to which nothing points. It has the capacity for all.
+    vacant: Vec<*mut Header>,
+    /// How many dead headers the roots held at the last scan.
+    held: u64,
+    /// How many more arrays must be freed to make a scan worth its time.
+    frees_until_scan: isize,
+    blocks: Blocks,
 }
 
 impl Heap {
     pub(crate) fn new() -> Self {
-        Self { headers: Vec::new(), dead: Vec::new(), vacant: Vec::new(), reclaim_at: FEWEST_TO_RECLAIM }
+        let (chunks, vacant, blocks) = (Vec::new(), Vec::new(), Blocks::new());
+        Self { chunks, header_count: 0, vacant, held: 0, frees_until_scan: 1, blocks }
     }
 
-    pub(crate) fn allocate(
+    /// Makes an array. `roots` is called if there is a scan, and must give every array that the program can
+    /// still read outside the heap. It may give numbers too: one that looks like a header only delays its reuse.
+    #[inline]
+    pub(crate) fn allocate<Roots: Iterator<Item = i64>>(
         &mut self,
         length: i64,
         contents: Contents,
         memory: &mut MemoryMeter,
+        roots: impl FnOnce() -> Roots,
     ) -> Result<i64, Stop> {
         let length = memory.charge_array(length)?;
-        let layout = contents.layout(length).ok_or(memory.exceeded())?;
-        // SAFETY: the layout is not empty.
-        let elements = unsafe { alloc::alloc_zeroed(layout) };
-        if elements.is_null() {
-            return Err(memory.exceeded().into());
-        }
-        if contents == Contents::Arrays {
-            // SAFETY: there is room for `length` words, which are initialized and not yet shared.
-            unsafe { std::slice::from_raw_parts_mut(elements.cast::<i64>(), length) }.fill(dead_array());
-        }
-        let array = self.vacant.pop().unwrap_or_else(|| {
-            let array = Box::into_raw(Box::new(Header::DEAD)).expose_provenance() as i64;
-            self.headers.push(array);
-            array
-        });
-        // SAFETY: the header is one of this heap's.
-        unsafe { pointer(array).write(Header { length, elements, contents }) };
-        Ok(array)
+        let header = match self.vacant.pop() {
+            Some(header) => header,
+            None => self.find_header(roots(), memory)?,
+        };
+        let value = if contents == Contents::Arrays { dead_array() } else { 0 };
+        let elements = self.blocks.take(contents.words(length), value).ok_or(memory.exceeded())?;
+        // SAFETY: the header is one of this heap's, and nothing points to it.
+        unsafe {
+            header.write(Header { length, elements: elements.as_ptr().cast(), contents, is_held: false })
+        };
+        Ok(header.expose_provenance() as i64)
     }
 
     /// `array` must be [`dead_array`] or come from this heap.
-    pub(crate) unsafe fn free(&mut self, array: i64, memory: &mut MemoryMeter) -> Result<(), Stop> {
+    #[inline]
+    pub(crate) unsafe fn free(&mut self, array: i64, memory: &mut MemoryMeter) -> Result<(), Trap> {
         // SAFETY: the caller's contract.
         let header = unsafe { Header::at(array) };
         if header.is_dead() {
-            return Err(Trap::DeadArray.into());
+            return Err(Trap::DeadArray);
         }
         // SAFETY: a live header is one of this heap's, and is marked dead as its elements go.
         unsafe {
             pointer(array).write(Header::DEAD);
-            header.release();
+            self.blocks.give(header.elements.cast(), header.contents.words(header.length));
         }
         memory.refund_array(header.length);
-        self.dead.push(array);
+        self.frees_until_scan -= 1;
         Ok(())
     }
 
-    pub(crate) fn should_reclaim(&self) -> bool {
-        self.dead.len() >= self.reclaim_at
+    /// A header, when none is vacant.
+    #[cold]
+    #[inline(never)]
+    fn find_header(
+        &mut self,
+        roots: impl Iterator<Item = i64>,
+        memory: &mut MemoryMeter,
+    ) -> Result<*mut Header, Limit> {
+        if self.frees_until_scan <= 0 {
+            let held_before = self.held;
+            self.scan(roots);
+            memory.hold_headers(held_before, self.held)?;
+        }
+        self.vacant.pop().or_else(|| self.grow()).ok_or(memory.exceeded())
     }
 
-    /// Makes vacant the dead headers that neither `roots` nor any array points to.
-    ///
-    /// The roots must hold every array that the program can still read outside the heap. They may
-    /// hold numbers too: one that looks like a header only delays its reuse.
-    pub(crate) fn reclaim(&mut self, roots: impl Iterator<Item = i64>) {
-        // SAFETY: the headers are this heap's.
-        let headers = self.headers.iter().map(|&array| unsafe { Header::at(array) });
-        let rows = headers.filter(|header| header.contents == Contents::Arrays).flat_map(|header| {
-            // SAFETY: a live array of arrays has `length` words.
-            (0..header.length).map(move |index| unsafe { header.elements.cast::<i64>().add(index).read() })
-        });
-        let mut unreferenced: HashSet<i64> = mem::take(&mut self.dead).into_iter().collect();
-        let mut scanned = self.headers.len();
-        for word in roots.chain(rows) {
-            scanned += 1;
-            if unreferenced.remove(&word) {
-                self.dead.push(word);
+    /// Makes more headers and gives the first, unless the host refuses.
+    fn grow(&mut self) -> Option<*mut Header> {
+        let count = SMALLEST_CHUNK.max(self.header_count / 32);
+        let mut chunk = Vec::new();
+        chunk.try_reserve_exact(count).ok()?;
+        self.chunks.try_reserve(1).ok()?;
+        self.vacant.try_reserve(self.header_count + count).ok()?;
+        chunk.resize(count, Header::DEAD);
+        let chunk = Box::into_raw(chunk.into_boxed_slice());
+        self.chunks.insert(self.chunks.partition_point(|other| other.addr() < chunk.addr()), chunk);
+        self.header_count += count;
+        self.vacant.extend(headers(&[chunk]).rev());
+        self.vacant.pop()
+    }
+
+    /// Makes vacant the dead headers that no root points to. None may be vacant yet.
+    fn scan(&mut self, roots: impl Iterator<Item = i64>) {
+        let mut words = 0;
+        for root in roots {
+            words += 1;
+            if let Some(header) = self.header_around(root as usize) {
+                // SAFETY: the header is this heap's.
+                unsafe { (*header).is_held = (*header).is_dead() };
             }
         }
-        self.vacant.extend(unreferenced);
+        self.held = 0;
+        for header in headers(&self.chunks).rev() {
+            // SAFETY: the header is this heap's. If its elements are arrays, each has a header too.
+            unsafe {
+                if (*header).contents == Contents::Arrays {
+                    words += (*header).length;
+                    forget_dead(std::slice::from_raw_parts_mut((*header).elements.cast(), (*header).length));
+                } else if mem::take(&mut (*header).is_held) {
+                    self.held += 1;
+                } else if (*header).is_dead() {
+                    self.vacant.push(header);
+                }
+            }
+        }
         // Waiting in proportion to this scan's length makes scanning cost a constant for each `free`.
-        self.reclaim_at = self.dead.len() + FEWEST_TO_RECLAIM.max(scanned / 16);
+        // The headers that wait are not charged for, so the proportion must be small in bytes.
+        self.frees_until_scan = (1 + self.header_count / 8 + words / 32) as isize;
+    }
+
+    /// The header that `address` lies in, if any.
+    fn header_around(&self, address: usize) -> Option<*mut Header> {
+        let chunk = *self.chunks[..self.chunks.partition_point(|chunk| chunk.addr() <= address)].last()?;
+        let position = (address - chunk.addr()) / size_of::<Header>();
+        (position < chunk.len()).then(|| chunk.cast::<Header>().wrapping_add(position))
+    }
+}
+
+fn headers(chunks: &[*mut [Header]]) -> impl DoubleEndedIterator<Item = *mut Header> {
+    chunks
+        .iter()
+        .flat_map(|chunk| (0..chunk.len()).map(|position| chunk.cast::<Header>().wrapping_add(position)))
+}
+
+/// Makes the dead ones among `arrays` let go of their headers.
+unsafe fn forget_dead(arrays: &mut [i64]) {
+    for array in arrays {
+        // SAFETY: the caller's contract.
+        if unsafe { Header::at(*array) }.is_dead() {
+            *array = dead_array();
+        }
     }
 }
 
 impl Drop for Heap {
     fn drop(&mut self) {
-        for &array in &self.headers {
-            // SAFETY: each header is a leaked box, listed once, and the run is over.
-            unsafe { Box::from_raw(pointer(array)).release() };
+        for &chunk in &self.chunks {
+            // SAFETY: each chunk is a leaked box, listed once, and the run is over.
+            for header in unsafe { Box::from_raw(chunk) }.iter().filter(|header| !header.is_dead()) {
+                // SAFETY: these are the elements of a live array.
+                unsafe { self.blocks.give(header.elements.cast(), header.contents.words(header.length)) };
+            }
         }
     }
 }

@@ -97,7 +97,7 @@ impl<Condition: Expression, Way: Goto> Instruction for Branch<Condition, Way> {
 /// all that follows wait for the condition instead of running ahead on a prediction.
 #[inline(always)]
 pub(crate) fn keep_branch() {
-    #[cfg(tail_calls)]
+    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
     // SAFETY: there are no instructions.
     unsafe {
         std::arch::asm!("", options(nomem, nostack, preserves_flags));

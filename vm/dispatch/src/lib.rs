@@ -16,9 +16,13 @@
 //!   the stack, with room after it for the largest frame of all.
 //! - **Shape.** An operand used as an array points at a header of the heap, live or dead, whose
 //!   elements have the width that the handler assumes. No pinned variable is an array.
+//!
+//! The code must also keep the host's stack from growing: between two `Bounce`s, it may run only a few
+//! handlers of which [`ends_in_jump`] is not true.
 
 mod arithmetic;
 mod arrays;
+mod blocks;
 mod calls;
 mod context;
 mod handler;
@@ -26,10 +30,15 @@ mod head;
 mod heap;
 mod jumps;
 mod operands;
+mod probe;
 mod stack;
 mod statements;
 
-use std::io::Write;
+use std::{
+    io::Write,
+    mem,
+    sync::atomic::{AtomicU8, Ordering::Relaxed},
+};
 
 pub use arithmetic::Reciprocal;
 use arithmetic::*;
@@ -37,11 +46,10 @@ use arrays::*;
 pub use calls::COPIES_IN_A_GROUP;
 use calls::*;
 use context::Context;
-pub use context::{Finished, Image, Site, Stopped};
-pub use handler::TAIL_CALLS;
-use handler::{Handler, handler};
+pub use context::{Finished, Image, Site};
+use handler::{Bounce, Handler, address_of, handler};
 pub use head::{Head, Key};
-pub use heap::{Contents, dead_array};
+pub use heap::{Contents, Header, dead_array};
 use jumps::*;
 use operands::*;
 use simp_runtime::Limits;
@@ -53,17 +61,44 @@ include!(concat!(env!("OUT_DIR"), "/handlers.rs"));
 /// The address of the handler of the instruction with this key, if there is one.
 pub fn handler_address(key: Key) -> Option<i64> {
     let position = KEYS.binary_search(&key.0).ok()?;
-    Some((HANDLERS[position] as *const ()).expose_provenance() as i64)
+    Some(address_of(HANDLERS[position]))
 }
 
-/// Runs the main program of `image` to its end.
+/// Whether the handler with this key is known to leave nothing on the host's stack in this build.
+/// The first answer for each handler takes a few microseconds.
+pub fn ends_in_jump(key: Key) -> bool {
+    const UNTRIED: u8 = 0;
+    const JUMPS: u8 = 1;
+    const CALLS: u8 = 2;
+    static VERDICTS: [AtomicU8; KEYS.len()] = [const { AtomicU8::new(UNTRIED) }; KEYS.len()];
+
+    let Ok(position) = KEYS.binary_search(&key.0) else { return false };
+    if VERDICTS[position].load(Relaxed) == UNTRIED {
+        let digits = (0..u64::BITS.div_ceil(6)).rev().map(|place| (key.0 >> (6 * place)) as u8 % 64);
+        // SAFETY: the key is in the table, so its digits are heads.
+        let head = |digit| unsafe { mem::transmute::<u8, Head>(digit) };
+        let heads: Vec<Head> = digits.skip_while(|&digit| digit == 0).map(head).collect();
+        let verdict = if probe::ends_in_jump(HANDLERS[position], &heads) { JUMPS } else { CALLS };
+        VERDICTS[position].store(verdict, Relaxed);
+    }
+    VERDICTS[position].load(Relaxed) == JUMPS
+}
+
+/// Runs the main program of `image` to its end. If it ends early, `report` gets the site of the fault,
+/// and then of each call that led to it.
 ///
 /// # Safety
 ///
 /// The code must keep the crate's contract, its addresses must have been exposed, and it must neither
 /// move nor change during the run.
-pub unsafe fn run(image: Image, input: i64, limits: &Limits, output: &mut dyn Write) -> Finished {
-    let mut context = Context::new(image, limits, output);
+pub unsafe fn run(
+    image: Image,
+    input: i64,
+    limits: &Limits,
+    output: &mut dyn Write,
+    report: &mut dyn FnMut(Site),
+) -> Finished {
+    let mut context = Context::new(image, limits, output, report);
     if let Some(frame) = context.enter_main(input) {
         // SAFETY: the caller's contract, and `frame` is the main program's.
         context = unsafe { handler::run(image.entry, frame, context) };

@@ -1,10 +1,10 @@
 //! Assignments, output and counting.
 
-use std::marker::PhantomData;
+use std::{hint, marker::PhantomData};
 
 use crate::{
-    context::{Fault, FaultKind},
-    handler::{Exit, Instruction, State},
+    context::Fault,
+    handler::{Exit, Instruction, State, handler},
     operands::{Expression, Place},
 };
 
@@ -95,13 +95,35 @@ impl Statement for EndLine {
 /// Takes steps from the budget. Words: how many.
 pub(crate) struct Count;
 
-impl Statement for Count {
+impl Instruction for Count {
     #[inline(always)]
-    unsafe fn perform(state: &mut State) -> Result<(), Fault> {
+    unsafe fn execute(state: &mut State) -> Result<Exit, Fault> {
+        // SAFETY: Operands. `NextSlice` starts where this instruction did, and has the same words.
+        unsafe {
+            let (steps, meter) = (state.operand() as u64, &mut state.context.get().steps);
+            if steps > meter.left {
+                hint::cold_path();
+                state.next = state.next.sub(2);
+                return Ok(state.dispatch_to(handler::<NextSlice>));
+            }
+            meter.left -= steps;
+            Ok(state.dispatch())
+        }
+    }
+}
+
+/// The rest of a `Count` that found its slice of steps used up. It is apart so that `Count` stays a leaf function.
+struct NextSlice;
+
+impl Instruction for NextSlice {
+    #[inline(always)]
+    unsafe fn execute(state: &mut State) -> Result<Exit, Fault> {
         // SAFETY: Operands.
-        let (steps, context) = unsafe { (state.operand() as u64, state.context.get()) };
-        context.steps_left = context.steps_left.checked_sub(steps).ok_or(Fault::of(FaultKind::Steps))?;
-        Ok(())
+        unsafe {
+            let steps = state.operand() as u64;
+            state.context.get().charge_steps(steps).ok_or(Fault::RECORDED)?;
+            Ok(state.bounce())
+        }
     }
 }
 

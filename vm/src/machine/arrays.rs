@@ -11,6 +11,8 @@ pub(super) struct Arrays {
     /// By [`Word::Array`]. Numbers are never used again, so an array that is missing here is dead.
     live: HashMap<Word, Array>,
     made: i64,
+    /// The most entries that `live` has had. It never shrinks, so they stay paid for.
+    most_live: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -31,7 +33,7 @@ impl Arrays {
     const ENTRY_BYTES: u64 = 3 * size_of::<(Word, Array)>() as u64;
 
     pub(super) fn new(limits: &Limits) -> Self {
-        Self { heap: Heap::new(limits), live: HashMap::new(), made: 0 }
+        Self { heap: Heap::new(limits), live: HashMap::new(), made: 0, most_live: 0 }
     }
 
     pub(super) fn memory(&mut self) -> &mut MemoryMeter {
@@ -40,7 +42,11 @@ impl Arrays {
 
     pub(super) fn allocate(&mut self, length: i64) -> Result<Word, Stop> {
         let handle = self.heap.allocate(length)?;
-        self.memory().charge(Self::ENTRY_BYTES)?;
+        if self.live.len() == self.most_live {
+            self.memory().charge(Self::ENTRY_BYTES)?;
+            self.most_live += 1;
+        }
+        self.live.try_reserve(1).map_err(|_| self.memory().exceeded())?;
         self.made += 1;
         self.live.insert(Word::Array(self.made), Array { handle, holds_arrays: false });
         Ok(Word::Array(self.made))
@@ -69,7 +75,6 @@ impl Arrays {
 
     pub(super) fn free(&mut self, array: Word) -> Result<(), Trap> {
         let array = self.live.remove(&array).ok_or(Trap::DeadArray)?;
-        self.memory().refund(Self::ENTRY_BYTES);
         self.heap.free(array.handle)
     }
 

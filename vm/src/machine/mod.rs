@@ -8,7 +8,7 @@ mod step;
 use std::{io::Write, iter, sync::Arc};
 
 use simp_compiler::ir::{Listing, Origin, Printer};
-use simp_runtime::{Limit, Limits, Stop};
+use simp_runtime::{Clock, Limit, Limits, Stop};
 
 pub use step::{Divergence, PhiReading, Rule, Step, Store, Word};
 
@@ -24,7 +24,14 @@ use crate::{Outcome, RunError};
 pub fn load_machine(listing: Listing, input: i64, limits: &Limits) -> Machine {
     let code = Code::new(listing);
     let state = State::new(&code, input, limits);
-    Machine { code: Arc::new(code), state, steps: 0, divergence: None, outcome: None }
+    Machine {
+        code: Arc::new(code),
+        state,
+        clock: Clock::start(limits),
+        steps: 0,
+        divergence: None,
+        outcome: None,
+    }
 }
 
 /// The small-step machine, part of the way through a run.
@@ -35,6 +42,7 @@ pub fn load_machine(listing: Listing, input: i64, limits: &Limits) -> Machine {
 pub struct Machine {
     code: Arc<Code>,
     state: State,
+    clock: Clock,
     steps: u64,
     divergence: Option<Divergence>,
     outcome: Option<Outcome>,
@@ -53,6 +61,8 @@ impl Machine {
     pub fn step(&mut self) -> Option<Step> {
         let (frame, depth, instruction) = (self.state.frame, self.depth(), self.instruction());
         let mut printed = Vec::new();
+        // The caller may have taken any time over the last step.
+        self.clock.check_soon();
         let (rule, effect) = self.advance(&mut printed)?;
         let mut step = Step {
             rule,
@@ -166,10 +176,13 @@ impl Machine {
         let frame = self.state.frame;
         let applied = match self.state.limits.max_steps {
             Some(limit) if self.steps >= limit => Err(Limit::Steps(limit).into()),
-            _ => self.state.apply(&self.code, output),
+            _ => self.clock.spend(1).map_err(Stop::from).and_then(|()| self.state.apply(&self.code, output)),
         };
         match applied {
-            Ok((_, effect)) => {
+            Ok((rule, effect)) => {
+                if matches!(rule, Rule::Alloc | Rule::Print) {
+                    self.clock.check_soon();
+                }
                 self.steps += 1;
                 if self.divergence.is_none() {
                     self.divergence = self.parting(&frame, effect);

@@ -140,7 +140,7 @@ impl State {
             return Err(Limit::Depth(self.limits.max_depth));
         }
         let (scope, memory) = (&code.scopes[callee], self.arrays.memory());
-        memory.charge(scope.frame_bytes())?;
+        memory.push_frame(scope.frame_bytes())?;
         let reserved = self.environments.try_reserve(scope.variables.len()).and(self.callers.try_reserve(1));
         reserved.map_err(|_| memory.exceeded())?;
         self.callers.push(self.frame);
@@ -153,7 +153,7 @@ impl State {
     /// Goes back to the caller's `call`, and says whether there was one.
     pub(super) fn leave(&mut self, code: &Code) -> bool {
         let Some(caller) = self.callers.pop() else { return false };
-        self.arrays.memory().refund(code.scopes[self.frame.function].frame_bytes());
+        self.arrays.memory().pop_frame(code.scopes[self.frame.function].frame_bytes());
         self.environments.truncate(self.frame.base);
         self.frame = caller;
         true

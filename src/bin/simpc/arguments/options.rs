@@ -178,6 +178,9 @@ pub(crate) struct LimitOptions {
     /// Stop when arrays and stack need more bytes than this, such as 64M [default: 1G]
     #[arg(long, value_name = "SIZE", value_parser = quantity::bytes)]
     max_memory: Option<u64>,
+    /// Stop a run after this much time on the wall clock, such as 2 or 0.5 [default: no limit]
+    #[arg(long, value_name = "SECONDS", value_parser = quantity::seconds)]
+    max_seconds: Option<std::time::Duration>,
 }
 
 impl LimitOptions {
@@ -185,6 +188,7 @@ impl LimitOptions {
     pub(crate) fn limits(&self) -> Limits {
         let mut limits = Limits::default();
         limits.max_steps = self.max_steps;
+        limits.max_time = self.max_seconds;
         limits.max_depth = self.max_depth.unwrap_or(limits.max_depth);
         limits.max_memory = self.max_memory.unwrap_or(limits.max_memory);
         limits

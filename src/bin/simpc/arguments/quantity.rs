@@ -1,6 +1,6 @@
 //! Numbers as people type them: `-5`, `1_000_000`, `10M`, `64MiB`, `-5..20`.
 
-use std::{num::IntErrorKind, ops::RangeInclusive};
+use std::{num::IntErrorKind, ops::RangeInclusive, time::Duration};
 
 /// A value of `input`.
 pub(crate) fn input(text: &str) -> Result<i64, String> {
@@ -35,6 +35,16 @@ pub(crate) fn bytes(text: &str) -> Result<u64, String> {
     scaled(number, 1024, "a size such as 65536, 64M or 2G")
 }
 
+/// A time in seconds, which may have a fraction.
+pub(crate) fn seconds(text: &str) -> Result<Duration, String> {
+    match text.trim().replace('_', "").parse::<f64>() {
+        Ok(seconds) if seconds.is_finite() && seconds >= 0.0 => {
+            Duration::try_from_secs_f64(seconds).map_err(|_| "the number does not fit in 64 bits".to_owned())
+        }
+        _ => Err("expected a number of seconds, such as 2 or 0.5".to_owned()),
+    }
+}
+
 fn scaled(text: &str, base: u64, expected: &str) -> Result<u64, String> {
     let with_prefix = |(prefix, power)| Some((text.strip_suffix(prefix)?, power));
     let (digits, power) = "KMGT".chars().zip(1..).find_map(with_prefix).unwrap_or((text, 0));
@@ -57,6 +67,12 @@ mod tests {
         }
         assert_eq!(count("10M"), Ok(10_000_000));
         assert_eq!(count("0"), Ok(0));
+    }
+
+    #[test]
+    fn seconds_may_have_a_fraction() {
+        assert_eq!(["0.25", "1_000"].map(seconds), [250, 1_000_000].map(|ms| Ok(Duration::from_millis(ms))));
+        assert!(["", "-1", "NaN", "inf", "2s", "1e30"].iter().all(|text| seconds(text).is_err()));
     }
 
     #[test]

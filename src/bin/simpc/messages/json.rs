@@ -29,6 +29,11 @@ pub(super) fn run_error(source: &Source, report: &Diagnostic, error: &RunError) 
         Stop::Limit(limit @ (Limit::Steps(value) | Limit::Depth(value) | Limit::Memory(value))) => {
             json!({ "kind": "limit", "flag": flag_of(limit), "limit": value })
         }
+        Stop::Limit(limit @ Limit::Time(time)) => {
+            let is_whole = time.subsec_nanos() == 0;
+            let seconds = if is_whole { json!(time.as_secs()) } else { json!(time.as_secs_f64()) };
+            json!({ "kind": "limit", "flag": flag_of(limit), "limit": seconds })
+        }
         _ => json!({}),
     };
     let calls =

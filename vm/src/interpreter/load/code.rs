@@ -14,6 +14,8 @@ use super::{
 };
 
 const WORD_BYTES: usize = size_of::<i64>();
+/// The most handlers that may be on the host's stack at once.
+const MOST_NESTED: usize = 8;
 
 /// A program that the core can run. Only [`Writer::finish`] makes one.
 pub(crate) struct Code {
@@ -27,7 +29,13 @@ pub(crate) struct Code {
 }
 
 impl Code {
-    pub(crate) fn run(&self, input: i64, limits: &Limits, output: &mut dyn Write) -> Finished {
+    pub(crate) fn run(
+        &self,
+        input: i64,
+        limits: &Limits,
+        output: &mut dyn Write,
+        report: &mut dyn FnMut(Site),
+    ) -> Finished {
         let image = Image {
             entry: self.words.as_ptr().wrapping_add(self.entry),
             halt: self.words.as_ptr().expose_provenance() as i64,
@@ -40,7 +48,7 @@ impl Code {
         // written before they are read, by their block or by the prologue (Shape).
         #[expect(unsafe_code, reason = "the one way into the dispatch core")]
         unsafe {
-            simp_dispatch::run(image, input, limits, output)
+            simp_dispatch::run(image, input, limits, output, report)
         }
     }
 
@@ -60,6 +68,10 @@ pub(super) struct Writer {
     labels: HashMap<(FunctionIndex, Label), usize>,
     /// The words that are to hold the address of a label, or of a function's entry.
     references: Vec<(usize, FunctionIndex, Option<Label>)>,
+    /// Whether the code that is being written runs at most once, so that trying its handlers would not pay.
+    pub(super) runs_once: bool,
+    /// The most handlers that can be on the host's stack when control gets to the next word.
+    nested: usize,
 }
 
 impl Writer {
@@ -71,12 +83,15 @@ impl Writer {
             entries: PrimaryMap::new(),
             labels: HashMap::new(),
             references: Vec::new(),
+            runs_once: true,
+            nested: 0,
         };
         writer.write(&Tree::leaf(Head::Halt, Detail::None));
         writer
     }
 
     pub(super) fn start_function(&mut self, function: FunctionIndex) {
+        self.nested = MOST_NESTED;
         self.entries.push(self.words.len());
         self.origins.push((self.words.len() * WORD_BYTES, function, Address::new(0)));
     }
@@ -86,11 +101,19 @@ impl Writer {
     }
 
     pub(super) fn define(&mut self, label: Label) {
+        self.nested = MOST_NESTED;
         self.labels.insert((self.function(), label), self.words.len());
     }
 
     /// Writes the handler of `tree`, then the words of its nodes in the order of evaluation.
     pub(super) fn write(&mut self, tree: &Tree) {
+        if self.runs_once || !tree.ends_in_jump() {
+            if self.nested == MOST_NESTED {
+                self.words.extend(Tree::leaf(Head::Bounce, Detail::None).handler());
+                self.nested = 0;
+            }
+            self.nested += 1;
+        }
         let mut site = self.words.len() * WORD_BYTES;
         self.words.push(tree.handler().expect("the instruction set covers every plain instruction"));
         tree.visit(&mut |node| {
@@ -115,6 +138,7 @@ impl Writer {
         self.words.extend(call.copies.iter().flat_map(|(from, to)| [from.offset(), to.offset()]));
         self.refer(call.callee, None);
         self.words.push(call.result.offset());
+        self.nested = MOST_NESTED;
     }
 
     fn refer(&mut self, function: FunctionIndex, label: Option<Label>) {

@@ -50,6 +50,7 @@ fn load_function(plan: &Plan<'_>, is_main: bool, translator: &mut Translator<'_>
         arrival,
         pins.of(BasicBlock::new(0)),
     ));
+    writer.runs_once = is_main;
     prologue.for_each(|tree| writer.write(&tree));
 
     let mut detours = Vec::new();
@@ -58,6 +59,7 @@ fn load_function(plan: &Plan<'_>, is_main: bool, translator: &mut Translator<'_>
         let mut trees = translator.block(block);
         // Code that runs once is not worth the time that improving it takes.
         let is_hot = !is_main || flow.innermost_loop(block).is_some();
+        writer.runs_once = !is_hot;
         if is_hot {
             trees = fuse::graft(trees, translator.uses());
             accumulator::assign(&mut trees, translator.uses());
@@ -88,6 +90,7 @@ fn load_function(plan: &Plan<'_>, is_main: bool, translator: &mut Translator<'_>
         trees.extend(last.falls_through().then(|| repin(BasicBlock::new(block.index() + 1))).flatten());
         if is_hot { fuse::pair(trees) } else { trees }.iter().for_each(|tree| writer.write(tree));
     }
+    writer.runs_once = false;
     for (label, tree) in detours {
         writer.define(label);
         writer.write(&tree);

@@ -18,7 +18,7 @@ use super::{
 /// own when the code is loaded, so a run that does not count pays nothing for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Counting {
-    /// Count only if there is a step limit.
+    /// Count only if a limit needs it.
     Off,
     /// Count, and report the total in [`Outcome::steps`](crate::Outcome::steps).
     On,

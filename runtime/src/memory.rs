@@ -1,0 +1,130 @@
+//! The count of a run's memory, which is the same for the arrays of every engine.
+//!
+//! What an engine keeps for later use stays counted: the headers of freed arrays, and the stack at its
+//! deepest. Using it again is free.
+
+use std::hint;
+
+use crate::{Limit, Limits, Stop, Trap};
+
+/// What an engine keeps of an array after `free`.
+const HEADER_BYTES: u64 = 32;
+/// What the host's allocator adds to the elements.
+const ALLOCATOR_BYTES: u64 = 16;
+/// What the host must have to spare, for small allocations and for the message at the end of the run.
+const HEADROOM_BYTES: usize = 2 << 20;
+
+/// Counts the bytes of arrays and stack against [`Limits::max_memory`].
+#[derive(Clone, Debug)]
+pub struct MemoryMeter {
+    used: u64,
+    limit: u64,
+    /// Headers that are paid for and not in use.
+    idle_headers: u64,
+    /// Bytes of stack that are paid for and not in use.
+    idle_stack: u64,
+    /// Up to this use, the host is known to have headroom.
+    roomy_until: u64,
+}
+
+impl MemoryMeter {
+    /// A meter with nothing used yet.
+    pub fn new(limits: &Limits) -> Self {
+        let roomy_until = HEADROOM_BYTES as u64 / 4;
+        Self { used: 0, limit: limits.max_memory, idle_headers: 0, idle_stack: 0, roomy_until }
+    }
+
+    /// The bytes that can still be charged.
+    #[inline]
+    pub fn available(&self) -> u64 {
+        self.limit - self.used
+    }
+
+    /// The limit to report when memory runs out, be it the run's or the host's.
+    #[inline]
+    pub fn exceeded(&self) -> Limit {
+        Limit::Memory(self.limit)
+    }
+
+    /// Counts `bytes` as used, unless that would pass the limit.
+    #[inline]
+    pub fn charge(&mut self, bytes: u64) -> Result<(), Limit> {
+        if bytes > self.available() || (self.used > self.roomy_until && !self.find_headroom()) {
+            return Err(self.exceeded());
+        }
+        self.used += bytes;
+        Ok(())
+    }
+
+    /// Rust aborts when a small allocation fails, so a run must stop before the host is quite full.
+    #[cold]
+    fn find_headroom(&mut self) -> bool {
+        self.roomy_until = self.used.saturating_add(HEADROOM_BYTES as u64 / 4);
+        hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(HEADROOM_BYTES).is_ok()
+    }
+
+    /// Gives back bytes that were charged.
+    #[inline]
+    pub fn refund(&mut self, bytes: u64) {
+        self.used -= bytes;
+    }
+
+    /// Checks the length of a new array and charges for it.
+    #[inline]
+    pub fn charge_array(&mut self, length: i64) -> Result<usize, Stop> {
+        if length < 0 {
+            return Err(Trap::NegativeLength { length }.into());
+        }
+        let length = usize::try_from(length).map_err(|_| self.exceeded())?;
+        let header = if self.idle_headers == 0 { HEADER_BYTES } else { 0 };
+        self.charge((length as u64).saturating_mul(8).saturating_add(ALLOCATOR_BYTES + header))?;
+        self.idle_headers = self.idle_headers.saturating_sub(1);
+        Ok(length)
+    }
+
+    /// Gives back the elements of an array, and keeps its header for another.
+    #[inline]
+    pub fn refund_array(&mut self, length: usize) {
+        self.refund(length as u64 * 8 + ALLOCATOR_BYTES);
+        self.idle_headers += 1;
+    }
+
+    /// Notes that `now` headers of freed arrays cannot be used again yet, where it was `before`.
+    pub fn hold_headers(&mut self, before: u64, now: u64) -> Result<(), Limit> {
+        let idle = self.idle_headers + before;
+        self.charge(now.saturating_sub(idle) * HEADER_BYTES)?;
+        self.idle_headers = idle.saturating_sub(now);
+        Ok(())
+    }
+
+    /// Charges for a frame of `bytes`, as far as the stack has never been so deep.
+    pub fn push_frame(&mut self, bytes: u64) -> Result<(), Limit> {
+        self.charge(bytes.saturating_sub(self.idle_stack))?;
+        self.idle_stack = self.idle_stack.saturating_sub(bytes);
+        Ok(())
+    }
+
+    /// Keeps the `bytes` of a frame for another.
+    pub fn pop_frame(&mut self, bytes: u64) {
+        self.idle_stack += bytes;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn headers_and_frames_are_paid_for_once() {
+        let mut memory = MemoryMeter::new(&Limits::default().with_max_memory(1000));
+        for _ in 0..3 {
+            assert_eq!((memory.charge_array(2), memory.push_frame(100)), (Ok(2), Ok(())));
+            assert_eq!(memory.available(), 1000 - (2 * 8 + 48) - 100);
+            memory.refund_array(2);
+            memory.pop_frame(100);
+            assert_eq!(memory.available(), 1000 - 32 - 100);
+        }
+        assert_eq!((memory.hold_headers(0, 3), memory.available()), (Ok(()), 1000 - 3 * 32 - 100));
+        assert_eq!(memory.hold_headers(3, 30), Err(Limit::Memory(1000)));
+    }
+}
