@@ -20,6 +20,6 @@ pub use differential::{Behaviour, Case, Fault, Verdict};
 pub use expectation::{Expectation, MalformedComment, Run, program_files, programs_directory};
 pub use flow_graph::random_flow_graph;
 pub use generator::{input, simp_program};
-pub use scale::Shape;
+pub use scale::{Group, Shape};
 pub use shrink::shrink;
 pub use wasm_host::{WasmHost, WasmRun};

@@ -9,7 +9,7 @@ use std::{
 };
 
 use clap::Parser;
-use simp_testing::{Case, Choices, Shape, Tally, write_corpus};
+use simp_testing::{Case, Choices, Group, Shape, Tally, write_corpus};
 
 /// Generates programs that test simpc.
 #[derive(Parser)]
@@ -32,6 +32,13 @@ enum Command {
         shape: Shape,
         /// About how many statements it has.
         statements: usize,
+    },
+    /// Prints a random group of statements, repeated, as the scaling benchmark's search does.
+    Group {
+        /// Any number.
+        seed: u64,
+        /// How many times the group is repeated.
+        repeats: usize,
     },
 }
 
@@ -60,6 +67,7 @@ fn main() -> io::Result<ExitCode> {
         Command::Corpus { directory } => return write_corpus(&directory).map(|()| ExitCode::SUCCESS),
         Command::Program { seed } => Case::random(&mut Choices::from_seed(seed)).text,
         Command::Shape { shape, statements } => shape.program(statements),
+        Command::Group { seed, repeats } => Group::random(&mut Choices::from_seed(seed)).program(repeats),
     };
     io::stdout().write_all(text.as_bytes()).map(|()| ExitCode::SUCCESS)
 }

@@ -27,7 +27,7 @@ pub fn generate(program: &Program, source: &Source) -> Module {
     for function in module.functions.values_mut() {
         allocate_registers(function);
         jumps::tidy(function);
-        if peephole::copy_latches(function) | peephole::hoist_common_moves(function) {
+        if peephole::hoist_common_moves(function) {
             jumps::tidy(function);
         }
     }

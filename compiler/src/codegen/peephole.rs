@@ -1,5 +1,5 @@
-//! Two savings that show only once registers are allocated, when copies to different variables turn
-//! out to be the same move, and two arms of an `if` turn out to end in the same registers.
+//! A saving that shows only once registers are allocated, when copies to different variables turn out
+//! to be the same move.
 
 use std::collections::BTreeMap;
 
@@ -7,13 +7,11 @@ use cranelift_entity::{EntityRef, PrimaryMap};
 
 use crate::{
     analysis::table,
-    bytecode::{Address, Flow, Function, Instruction, Origin},
+    bytecode::{Address, Function, Instruction, Origin},
 };
 
 /// How many leading moves of an arm are compared.
 const MOST_MOVES: usize = 8;
-/// The most instructions that are copied in place of a jump.
-const LONGEST_TAIL: usize = 3;
 
 /// Instructions that take the place of one. Their targets are addresses of the old code.
 type Replacements = BTreeMap<Address, Vec<(Instruction, Origin)>>;
@@ -68,35 +66,6 @@ fn are_independent(first: &Instruction, second: &Instruction) -> bool {
         is_mentioned
     };
     !disturbs(first, second) && !disturbs(second, first)
-}
-
-/// Replaces a jump to a loop's latch by a copy of the latch, which saves an instruction each time round.
-pub(super) fn copy_latches(function: &mut Function) -> bool {
-    let flow = Flow::of(function);
-    let mut replacements = Replacements::new();
-    for (address, instruction) in &function.code {
-        let Instruction::Jump { target } = *instruction else { continue };
-        let latch = flow.block_at(target);
-        let last = flow.last(latch);
-        let goes_back =
-            matches!(function.code[last], Instruction::Branch { target, .. } if target <= address);
-        let is_short = address < target && last.index() - target.index() < LONGEST_TAIL;
-        // Copied whole, the latch's temporaries still live within one block.
-        if goes_back
-            && is_short
-            && flow
-                .addresses(latch)
-                .all(|copied| matches!(function.code[copied], Instruction::Binary { .. }) || copied == last)
-        {
-            let mut copy = copies(function, flow.addresses(latch));
-            copy.push((
-                Instruction::Jump { target: Address::new(last.index() + 1) },
-                function.origins[address],
-            ));
-            replacements.insert(address, copy);
-        }
-    }
-    replace(function, replacements)
 }
 
 fn copies(function: &Function, addresses: impl Iterator<Item = Address>) -> Vec<(Instruction, Origin)> {

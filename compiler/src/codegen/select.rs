@@ -24,7 +24,7 @@ pub(crate) fn select_function(
     let has_result =
         function.laid_out().any(|(_, block)| matches!(block.terminator, Terminator::Return(Some(_))));
     // A branch takes two instructions.
-    let size = function.size() + function.layout.len();
+    let size = function.laid_out().map(|(_, block)| block.instructions.len() + 2).sum();
     let mut selector = Selector {
         function,
         id,

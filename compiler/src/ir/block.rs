@@ -1,6 +1,6 @@
 //! Basic blocks: φs, then instructions, then one terminator.
 
-use super::{BlockId, Instruction, Operand, Origin, PhiOperands, Variable};
+use super::{BlockId, Instruction, Operand, Operation, Origin, PhiOperands, Variable};
 
 /// `destination <- phi(…)`. The φs of a block are parallel: all read before any writes.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -90,9 +90,20 @@ impl Block {
         Self { phis: Vec::new(), instructions: Vec::new(), terminator, terminator_origin, keeps_goto: false }
     }
 
-    /// How many instructions it has, counting the terminator.
+    /// How large it is: its [body](Self::body_size), and one for each operand of a φ.
     pub(crate) fn size(&self) -> usize {
-        self.instructions.len() + 1
+        self.body_size() + self.phis.iter().map(|phi| phi.operands.count()).sum::<usize>()
+    }
+
+    /// One for the terminator and each instruction. A call or a `print` counts one for each operand.
+    pub(crate) fn body_size(&self) -> usize {
+        let size = |instruction: &Instruction| match &instruction.operation {
+            Operation::Call { arguments: list, .. } | Operation::Print { values: list, .. } => {
+                list.len().max(1)
+            }
+            _ => 1,
+        };
+        1 + self.instructions.iter().map(size).sum::<usize>()
     }
 
     /// The position of the last instruction, if that is a comparison on which the block branches.

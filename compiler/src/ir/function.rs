@@ -58,7 +58,7 @@ impl Function {
         self.laid_out().flat_map(|(_, block)| &block.instructions)
     }
 
-    /// How many instructions and terminators it has.
+    /// The sum of the [sizes](Block::size) of its blocks.
     pub(crate) fn size(&self) -> usize {
         self.laid_out().map(|(_, block)| block.size()).sum()
     }

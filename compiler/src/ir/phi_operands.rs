@@ -81,11 +81,18 @@ impl PhiOperands {
         self.iter().map(|(_, operand)| operand)
     }
 
+    /// Each predecessor with its operand, for rewriting.
+    #[inline]
+    pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = (BlockId, &mut Operand)> {
+        let lowest = self.lowest.iter_mut().flatten().map(|(from, operand)| (*from, operand));
+        let rest = self.rest.as_mut().map(|rest| rest.iter_mut().map(|(&from, operand)| (from, operand)));
+        followed_by(lowest, rest)
+    }
+
     /// The operands, for rewriting.
     #[inline]
     pub fn values_mut(&mut self) -> impl Iterator<Item = &mut Operand> {
-        let lowest = self.lowest.iter_mut().flatten().map(|(_, operand)| operand);
-        followed_by(lowest, self.rest.as_mut().map(|rest| rest.values_mut()))
+        self.iter_mut().map(|(_, operand)| operand)
     }
 }
 

@@ -5,10 +5,10 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use super::{
     table::{Pass, Scope},
     tidy::tidy,
-    tools::{Analyses, Changed},
+    tools::{Analyses, Budget, Changed},
 };
 use crate::{
-    analysis::Effects,
+    analysis::{Effects, Memory},
     ir::{Function, FunctionId, Program},
 };
 
@@ -32,7 +32,8 @@ pub fn run<E>(
         return Ok(());
     }
     let analyses = program.functions.values_mut().map(prepare).collect();
-    let mut driver = Driver { program, analyses, idle: SecondaryMap::new(), effects: None };
+    let budget = &Budget::of(program);
+    let mut driver = Driver { program, analyses, budget, idle: SecondaryMap::new(), effects: None };
     for &pass in passes {
         let changed = driver.run(pass);
         observe(Report { name: pass.name, changed }, driver.program)?;
@@ -50,6 +51,7 @@ fn prepare(function: &mut Function) -> Analyses {
 struct Driver<'a> {
     program: &'a mut Program,
     analyses: PrimaryMap<FunctionId, Analyses>,
+    budget: &'a Budget,
     /// For each function, the passes that found nothing to do in it as it now is.
     idle: SecondaryMap<FunctionId, Vec<&'static Pass>>,
     /// The effects, with how many variables the program had when they were found.
@@ -58,21 +60,18 @@ struct Driver<'a> {
 
 impl Driver<'_> {
     fn run(&mut self, pass: &'static Pass) -> bool {
+        let budget = self.budget;
         match pass.scope {
             Scope::Function(run) => self.run_on_each(pass, |function, analyses, _| run(function, analyses)),
             Scope::Recursion(run) => self.run_on_each(pass, run),
-            Scope::Memory(run) => {
-                let variables =
-                    self.program.functions.values().map(|function| function.variables.count()).sum();
-                let still_true = self.effects.take().filter(|&(_, known)| known == variables);
-                let effects = still_true.map_or_else(|| Effects::new(self.program), |(effects, _)| effects);
-                let changed = self
-                    .run_on_each(pass, |function, analyses, id| run(function, analyses, effects.within(id)));
-                self.effects = Some((effects, variables));
-                changed
+            Scope::Copying(run) => {
+                self.run_on_each(pass, |function, analyses, _| run(function, analyses, budget))
             }
+            Scope::Memory(run) => self.run_with_memory(pass, run),
+            Scope::CopyingWithMemory(run) => self
+                .run_with_memory(pass, |function, analyses, memory| run(function, analyses, memory, budget)),
             Scope::Program(run) => {
-                let changed = run(self.program, &self.analyses);
+                let changed = run(self.program, &self.analyses, budget);
                 if changed {
                     self.analyses = self.program.functions.keys().map(|_| Analyses::default()).collect();
                     (self.idle, self.effects) = Default::default();
@@ -80,6 +79,20 @@ impl Driver<'_> {
                 changed
             }
         }
+    }
+
+    fn run_with_memory(
+        &mut self,
+        pass: &'static Pass,
+        run: impl Fn(&mut Function, &Analyses, Memory) -> Changed,
+    ) -> bool {
+        let variables = self.program.functions.values().map(|function| function.variables.count()).sum();
+        let still_true = self.effects.take().filter(|&(_, known)| known == variables);
+        let effects = still_true.map_or_else(|| Effects::new(self.program), |(effects, _)| effects);
+        let changed =
+            self.run_on_each(pass, |function, analyses, id| run(function, analyses, effects.within(id)));
+        self.effects = Some((effects, variables));
+        changed
     }
 
     fn run_on_each(
@@ -101,7 +114,7 @@ impl Driver<'_> {
                 changed = true;
             }
             if change == Changed::Untidy {
-                tidy(function, &Analyses::default());
+                tidy(function, &Analyses::default(), self.budget);
             }
             if change >= Changed::Graph {
                 self.analyses[id] = Analyses::default();

@@ -1,7 +1,8 @@
 //! Into SSA form, and out of it again, with a file for each step.
 //!
 //! The way in is Cytron et al.'s, and `construct` lists its steps. The algorithm is `place` and
-//! `rename`; `prune` and `number` refine what they leave. `repair` takes the same steps after a pass.
+//! `rename`; `prune` and `number` refine what they leave. `repair` takes the same steps
+//! for code that is in SSA form but for a few variables.
 //!
 //! The way out is `relocate`, which turns the φs of each edge into a `parallel_copy`, and `relabel`.
 

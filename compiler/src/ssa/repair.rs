@@ -1,4 +1,4 @@
-//! Repairing SSA form after a pass has copied code, so that some variables are assigned twice.
+//! Repairing code that is in SSA form but for a few variables, such as the `rret` of a written listing.
 //!
 //! The steps are those of `construct`, for pruned SSA. They differ in leaving alone what was right:
 //! the function's own φs all stay, and so does the variable of each first assignment.
@@ -17,7 +17,7 @@ use crate::{
 };
 
 /// Puts `function` back into SSA form. Its graph `cfg` must reach all its blocks. Returns the uses
-/// that may be unassigned, of which copying code makes none.
+/// that may be unassigned.
 pub fn repair(function: &mut Function, cfg: &Cfg) -> Vec<UnassignedUse> {
     let dominators = Dominators::new(function, cfg);
     let own_variables = function.variables.count();

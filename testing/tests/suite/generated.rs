@@ -1,7 +1,7 @@
 //! The differential check on generated programs.
 
 use simp_compiler::pipeline::Language;
-use simp_testing::{Case, Choices, Shape, Tally, Verdict};
+use simp_testing::{Case, Choices, Group, Shape, Tally, Verdict};
 
 /// Programs in each of the two tests below, which run side by side. A release build has time for more.
 const PROGRAMS: u64 = if cfg!(debug_assertions) { 150 } else { 2500 };
@@ -54,5 +54,13 @@ fn any_bytes_make_a_valid_program() {
 fn scale_shapes_agree() {
     for shape in Shape::ALL {
         assert_agrees(&Case::new(shape.program(300), Language::Simp, [0, 1, 7]));
+    }
+}
+
+#[test]
+fn repeated_groups_agree() {
+    for seed in 0..60 {
+        let text = Group::random(&mut Choices::from_seed(seed)).program(6);
+        assert_agrees(&Case::new(text, Language::Simp, [0, 1, 2, 5]));
     }
 }

@@ -1,8 +1,10 @@
 //! The dominator tree. A block dominates another if every path from the entry to the other passes it.
 
+use std::ops::Range;
+
 use cranelift_entity::{EntityRef, SecondaryMap, packed_option::PackedOption};
 
-use super::{Cfg, immediate_dominators};
+use super::{Cfg, immediate_dominators, semi_nca::Link};
 use crate::{
     analysis::{Groups, table},
     ir::{BlockId, Function},
@@ -19,8 +21,7 @@ pub struct Dominators {
 #[derive(Clone, Copy, Debug, Default)]
 struct Node {
     parent: PackedOption<BlockId>,
-    /// A farther ancestor, chosen so that any ancestor is a logarithmic number of hops away (Myers,
-    /// "An Applicative Random-Access Stack", 1983).
+    /// See [`Link::skip`].
     skip: PackedOption<BlockId>,
     depth: u32,
     /// Its subtree is `preorder[number..number + size]`, which is empty for an unreachable block.
@@ -38,12 +39,7 @@ impl Dominators {
     pub(crate) fn of_graph(cfg: &Cfg, layout: &[BlockId]) -> Self {
         let mut nodes = table::<BlockId, Node>(cfg.node_count());
         nodes[cfg.entry()].skip = cfg.entry().into();
-        for (block, parent) in immediate_dominators(cfg) {
-            let once = nodes[parent].skip.unwrap();
-            let twice = nodes[once].skip.unwrap();
-            let equal_hops = nodes[parent].depth + nodes[twice].depth == 2 * nodes[once].depth;
-            let skip = if equal_hops { twice } else { parent };
-            let depth = nodes[parent].depth + 1;
+        for (block, Link { parent, skip, depth }) in immediate_dominators(cfg) {
             nodes[block] = Node { parent: parent.into(), skip: skip.into(), depth, number: 0, size: 0 };
         }
         let edges = layout.iter().filter_map(|&block| Some((nodes[block].parent.expand()?, block)));
@@ -86,6 +82,12 @@ impl Dominators {
         &self.preorder[number as usize..(number + size) as usize]
     }
 
+    /// The places in [`Self::preorder`] of the blocks that `block` dominates.
+    pub(crate) fn numbers(&self, block: BlockId) -> Range<u32> {
+        let Node { number, size, .. } = self.nodes[block];
+        number..number + size
+    }
+
     /// How many blocks strictly dominate `block`.
     pub fn depth(&self, block: BlockId) -> usize {
         self.nodes[block].depth as usize
@@ -111,11 +113,22 @@ impl Dominators {
     }
 
     /// The lowest block that dominates both of two reachable blocks.
-    pub(crate) fn lowest_common(&self, mut first: BlockId, second: BlockId) -> BlockId {
-        while !self.dominates(first, second) {
-            let Node { parent, skip, .. } = self.nodes[first];
-            first = if self.dominates(skip.unwrap(), second) { parent } else { skip }.unwrap();
+    pub(crate) fn lowest_common(&self, first: BlockId, second: BlockId) -> BlockId {
+        if self.dominates(first, second) {
+            return first;
         }
-        first
+        self.nodes[self.highest(first, |above| !self.dominates(above, second))].parent.unwrap()
+    }
+
+    /// The highest ancestor of `block` for which something `holds`. That must be true from `block` up to
+    /// there, and false above and at the entry.
+    pub(crate) fn highest(&self, mut block: BlockId, holds: impl Fn(BlockId) -> bool) -> BlockId {
+        loop {
+            let Node { parent, skip, .. } = self.nodes[block];
+            if !holds(parent.unwrap()) {
+                return block;
+            }
+            block = if holds(skip.unwrap()) { skip } else { parent }.unwrap();
+        }
     }
 }

@@ -9,8 +9,19 @@ use cranelift_entity::EntityRef;
 
 use super::Graph;
 
-/// Each reachable node but the entry with its immediate dominator, which comes earlier in the list.
-pub(crate) fn immediate_dominators<N: EntityRef>(graph: &Graph<N>) -> impl Iterator<Item = (N, N)> {
+/// A node of the dominator tree.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Link<N> {
+    /// The immediate dominator.
+    pub(crate) parent: N,
+    /// A farther ancestor, chosen so that any ancestor is a logarithmic number of hops away (Myers,
+    /// "An Applicative Random-Access Stack", 1983). Without it, a ladder of joins takes quadratic time.
+    pub(super) skip: N,
+    pub(super) depth: u32,
+}
+
+/// Each reachable node but the entry, with its link to ancestors that come earlier in the list.
+pub(crate) fn immediate_dominators<N: EntityRef>(graph: &Graph<N>) -> impl Iterator<Item = (N, Link<N>)> {
     let (nodes, parents) = (graph.preorder(), graph.search_parents());
     let count = nodes.len() as u32;
 
@@ -26,15 +37,22 @@ pub(crate) fn immediate_dominators<N: EntityRef>(graph: &Graph<N>) -> impl Itera
         forest.least[node as usize] = *semidominator;
     }
 
-    let mut dominators = forest.ancestors;
+    let mut tree = vec![Link::<u32>::default(); nodes.len()];
     for node in 1..nodes.len() {
-        let mut dominator = parents[node];
-        while dominator > semidominators[node] {
-            dominator = dominators[dominator as usize];
+        let mut parent = parents[node];
+        while parent > semidominators[node] {
+            let link = tree[parent as usize];
+            parent = if link.skip > semidominators[node] { link.skip } else { link.parent };
         }
-        dominators[node] = dominator;
+        let above = tree[parent as usize];
+        let once = tree[above.skip as usize];
+        let equal_hops = above.depth + tree[once.skip as usize].depth == 2 * once.depth;
+        tree[node] =
+            Link { parent, skip: if equal_hops { once.skip } else { parent }, depth: above.depth + 1 };
     }
-    (1..nodes.len()).map(move |node| (nodes[node], nodes[dominators[node] as usize]))
+    nodes.iter().zip(tree).skip(1).map(|(&node, Link { parent, skip, depth })| {
+        (node, Link { parent: nodes[parent as usize], skip: nodes[skip as usize], depth })
+    })
 }
 
 /// The part of the search tree that is done, with its paths compressed.

@@ -21,7 +21,7 @@ entity_impl!(Location, "location");
 const REGIONS: u32 = 64;
 
 /// A set of locations.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Locations(u128);
 
 impl Locations {
@@ -35,6 +35,11 @@ impl Locations {
         let before = *self;
         *self |= others;
         *self != before
+    }
+
+    /// The members that are not among `others`.
+    pub(crate) fn without(self, others: Self) -> Self {
+        Self(self.0 & !others.0)
     }
 
     /// The members.

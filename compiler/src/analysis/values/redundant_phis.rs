@@ -68,6 +68,6 @@ pub(crate) fn redundant_phis(
     }
 
     let graph = Graph::from_edges(values.len(), root, &edges);
-    let redundant = immediate_dominators(&graph).filter(|&(_, dominator)| dominator != root);
-    redundant.filter_map(|(node, dominator)| Some((values[node].variable()?, values[dominator]))).collect()
+    let redundant = immediate_dominators(&graph).filter(|(_, link)| link.parent != root);
+    redundant.filter_map(|(node, link)| Some((values[node].variable()?, values[link.parent]))).collect()
 }

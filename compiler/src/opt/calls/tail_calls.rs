@@ -11,8 +11,9 @@ use crate::{
     opt::tools::{Analyses, Changed},
 };
 
-/// How many empty blocks a result is followed through on its way to a `ret`.
+/// How many empty blocks a result is followed through on its way to a `ret`, and the most φs in one.
 const MOST_JUMPS: usize = 16;
+const MOST_PHIS: usize = 64;
 
 pub(crate) fn run(function: &mut Function, _: &Analyses, id: FunctionId) -> Changed {
     let sites: Vec<BlockId> =
@@ -63,7 +64,10 @@ fn ends_in_tail_call(function: &Function, id: FunctionId, mut block: BlockId) ->
     for _ in 0..MOST_JUMPS {
         match function.blocks[block].terminator {
             Terminator::Return(returned) => return returned.is_none() || returned == result,
-            Terminator::Jump(next) if function.blocks[next].instructions.is_empty() => {
+            Terminator::Jump(next)
+                if function.blocks[next].instructions.is_empty()
+                    && function.blocks[next].phis.len() <= MOST_PHIS =>
+            {
                 let taker =
                     function.blocks[next].phis.iter().find(|phi| Some(phi.operands[&block]) == result);
                 result = taker.map(|phi| phi.destination.into()).or(result);

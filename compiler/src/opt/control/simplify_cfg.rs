@@ -7,19 +7,21 @@ use cranelift_entity::EntitySet;
 use crate::{
     analysis::Cfg,
     ir::{BlockId, Function, Operand, Terminator},
-    opt::tools::{Analyses, Changed, Substitution},
+    opt::tools::{Analyses, Budget, Changed, Share, Substitution},
 };
 
-/// Bypassing a join repeats the φ operands of its target for each way in, so there must be few.
+/// An edge that bypasses a block repeats the φ operands of its target. So few come with the edge…
 const MOST_REPEATED_PHIS: usize = 4;
+/// …and more are paid for, since down a chain of empty blocks they are repeated at each link.
+const PARTS_OF_BUDGET: usize = 4;
 
-pub(crate) fn run(function: &mut Function, analyses: &Analyses) -> Changed {
-    let cfg = analyses.cfg(function);
+pub(crate) fn run(function: &mut Function, analyses: &Analyses, budget: &Budget) -> Changed {
+    let (cfg, share) = (analyses.cfg(function), budget.share(PARTS_OF_BUDGET));
     let mut redirected = false;
     // In postorder, a block's successors are as simple as they will get.
     for &id in cfg.reverse_postorder().iter().rev() {
         for successor in function.blocks[id].terminator.successors() {
-            redirected |= bypass(function, cfg, id, successor);
+            redirected |= bypass(function, cfg, id, successor, share);
         }
         redirected |= fold_branch(function, id);
     }
@@ -32,14 +34,15 @@ pub(crate) fn run(function: &mut Function, analyses: &Analyses) -> Changed {
 }
 
 /// Sends the edge from `from` to `empty` on to where that block jumps, if it does nothing else.
-fn bypass(function: &mut Function, cfg: &Cfg, from: BlockId, empty: BlockId) -> bool {
+fn bypass(function: &mut Function, cfg: &Cfg, from: BlockId, empty: BlockId, share: Share) -> bool {
     let block = &function.blocks[empty];
     let Terminator::Jump(target) = block.terminator else { return false };
     if target == empty || !block.instructions.is_empty() || !block.phis.is_empty() {
         return false;
     }
     let phis = &function.blocks[target].phis;
-    let is_costly = phis.len() > MOST_REPEATED_PHIS && cfg.predecessors(empty).len() > 1;
+    let is_costly =
+        phis.len() > MOST_REPEATED_PHIS && (cfg.predecessors(empty).len() > 1 || !share.pay(phis.len()));
     // If `from` goes to the target already, the φs could no longer tell its two edges apart.
     if is_costly
         || phis.iter().any(|phi| phi.operands.get(&from).is_some_and(|&other| other != phi.operands[&empty]))

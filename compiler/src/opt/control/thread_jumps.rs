@@ -11,15 +11,12 @@ use simp_runtime::BinaryOperator::{Equal, NotEqual};
 
 use crate::{
     ir::{Binary, Block, BlockId, Function, Operand, Operation, Terminator, Variable},
-    opt::tools::{Analyses, Changed, Duplicates},
+    opt::tools::{Analyses, Budget, Changed, Duplicates},
 };
 
 /// The most φs, and the most instructions, in a block that is copied.
 const MOST_PHIS: usize = 16;
 const MOST_INSTRUCTIONS: usize = 6;
-
-/// A function may grow by this much, and by twice its size. Most copies are empty, and go again.
-const ALLOWANCE: usize = 200;
 
 /// A block that branches on a function of one of its φs, or passes one to a block that does.
 #[derive(Clone)]
@@ -41,13 +38,12 @@ enum Known {
     ComparedIn(BlockId),
 }
 
-pub(crate) fn run(function: &mut Function, analyses: &Analyses) -> Changed {
+pub(crate) fn run(function: &mut Function, analyses: &Analyses, budget: &Budget) -> Changed {
     let tests = find_tests(function, analyses);
     if tests.is_empty() {
         return Changed::Nothing;
     }
-    let mut budget = ALLOWANCE + 2 * function.size();
-    let mut duplicates = Duplicates::default();
+    let mut duplicates = Duplicates::new(budget);
     // What each copy knows, so that a whole chain of tests is threaded at once.
     let mut known_in = SecondaryMap::<BlockId, [Option<(Variable, Known)>; 2]>::new();
     for (id, test) in tests.into_iter().rev() {
@@ -65,9 +61,10 @@ pub(crate) fn run(function: &mut Function, analyses: &Analyses) -> Changed {
         }
         for (known, predecessors) in groups {
             let Some(outcome) = test.steps.iter().rev().try_fold(known, apply) else { continue };
-            let Some(left) = budget.checked_sub(function.blocks[id].size()) else { break };
-            budget = left;
-            let copy = duplicates.copy_for(function, id, &predecessors, id);
+            if !duplicates.pay_for(function, &[id]) {
+                break;
+            }
+            let copy = duplicates.copy_block(function, id, &predecessors, id);
             known_in[copy] = [Some((tested, known)), Some((test.subject, outcome))];
             if let Terminator::Branch { if_true, if_false, .. } = function.blocks[copy].terminator {
                 match outcome {

@@ -3,16 +3,25 @@
 //! What cannot trap leaves, in one step, all the loops that assign none of its operands. What can trap
 //! leaves its loop only if it is the first visible thing that the loop does, so that the trap happens
 //! exactly when it would have. A load also needs a loop that, with its callees, leaves its array alone.
+//!
+//! What leaves stays alive all through the loop, so a move must save more than that costs.
 
 use std::cell::LazyCell;
 
-use cranelift_entity::{EntitySet, SecondaryMap, packed_option::PackedOption};
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, packed_option::PackedOption};
+use simp_runtime::BinaryOperator::{Add, Subtract};
 
 use crate::{
-    analysis::{Cfg, Definitions, Interval, Locations, LoopId, Loops, Memory, Ranges},
+    analysis::{
+        Cfg, Definitions, Interval, Locations, LoopId, Loops, Memory, Ranges, phi_operands, use_counts,
+    },
     ir::{Block, BlockId, Function, Instruction, Operand, Operation, Terminator, Variable},
     opt::tools::{Analyses, Changed},
 };
+
+/// The most instructions that leave one loop from under its branches. They then run each time that it is
+/// entered, though no round may have needed them.
+const MOST_GUESSES: u8 = 8;
 
 pub(crate) fn run(function: &mut Function, analyses: &Analyses, memory: Memory) -> Changed {
     let Some(loops) = analyses.loops(function) else { return Changed::Nothing };
@@ -50,11 +59,15 @@ pub(crate) fn run(function: &mut Function, analyses: &Analyses, memory: Memory) 
 
 /// The variables whose assignments move, each with the outermost loop that it leaves.
 fn plan(function: &Function, analyses: &Analyses, loops: &Loops, memory: Memory) -> Vec<(Variable, LoopId)> {
-    let dominators = analyses.dominators(function);
+    let (cfg, dominators) = (analyses.cfg(function), analyses.dominators(function));
+    let (carried, uses) = (LazyCell::new(|| phi_operands(function)), LazyCell::new(|| use_counts(function)));
+    let is_only_for_phi = |result| carried.contains(result) && uses[result] == 1;
+    let mut guesses = SecondaryMap::<LoopId, u8>::new();
+    // For each loop, the last block that every round runs.
+    let bottom = |id| loops.latches(id, cfg).reduce(|first, second| dominators.lowest_common(first, second));
+    let bottoms: PrimaryMap<LoopId, BlockId> = loops.ids().filter_map(bottom).collect();
     let changed_in = changes_by_loop(function, loops, memory);
-    let facts = LazyCell::new(|| {
-        (Ranges::new(function, analyses.cfg(function), dominators), Definitions::new(function))
-    });
+    let facts = LazyCell::new(|| (Ranges::new(function, cfg, dominators), Definitions::new(function)));
     let cannot_trap = |operation: &Operation, moved: &EntitySet<Variable>| match *operation {
         Operation::Length { array } => memory.is_always_alive(array),
         Operation::Binary { right, .. } if !operation.is_pure() => {
@@ -75,6 +88,7 @@ fn plan(function: &Function, analyses: &Analyses, loops: &Loops, memory: Memory)
         block.definitions().for_each(|variable| homes[variable] = id.into());
 
         let mut comes_first = loops.header(innermost) == id;
+        let is_guess = !dominators.dominates(id, bottoms[innermost]);
         for Instruction { destination, operation, .. } in &block.instructions {
             let assigns_operand = |&around: &LoopId| {
                 operation
@@ -83,7 +97,9 @@ fn plan(function: &Function, analyses: &Analyses, loops: &Loops, memory: Memory)
             };
             let is_invariant = memory.is_repeatable(operation, changed_in[innermost])
                 && !assigns_operand(&innermost)
-                && !is_test(block, *destination, operation);
+                && !is_test(block, *destination, operation)
+                && !(is_sum(operation) && destination.is_some_and(is_only_for_phi))
+                && !(is_guess && guesses[innermost] == MOST_GUESSES);
             let left = if is_invariant && cannot_trap(operation, &moved) {
                 Some(nest[nest.partition_point(assigns_operand)])
             } else {
@@ -93,6 +109,7 @@ fn plan(function: &Function, analyses: &Analyses, loops: &Loops, memory: Memory)
                 homes[variable] = dominators.immediate(loops.header(left)).into();
                 moves.push((variable, left));
                 moved.insert(variable);
+                guesses[innermost] += u8::from(is_guess);
             } else {
                 comes_first &= operation.is_pure();
             }
@@ -127,6 +144,11 @@ fn range_outside(
 fn is_test(block: &Block, destination: Option<Variable>, operation: &Operation) -> bool {
     operation.binary().is_some_and(|binary| binary.operator.is_comparison())
         && block.terminator.operand() == destination.map(Operand::from)
+}
+
+/// Whether it costs no more than the copy that would take its place, if only a φ reads it.
+fn is_sum(operation: &Operation) -> bool {
+    operation.binary().is_some_and(|binary| matches!(binary.operator, Add | Subtract))
 }
 
 fn changes_by_loop(function: &Function, loops: &Loops, memory: Memory) -> SecondaryMap<LoopId, Locations> {

@@ -7,17 +7,18 @@
 use crate::{
     analysis::Memory,
     ir::Function,
-    opt::tools::{Analyses, Changed, Duplicates, choose},
+    opt::tools::{Analyses, Budget, Changed, Duplicates, choose},
 };
 
-pub(crate) fn run(function: &mut Function, analyses: &Analyses, memory: Memory) -> Changed {
-    let chosen = choose(function, analyses, |inner| {
+pub(crate) fn run(function: &mut Function, analyses: &Analyses, memory: Memory, budget: &Budget) -> Changed {
+    let mut duplicates = Duplicates::new(budget);
+    let chosen = choose(function, analyses, &duplicates, |inner| {
         inner.invariants(memory).any(|(block, _)| inner.always_runs(block)).then_some(())
     });
-    let mut duplicates = Duplicates::default();
     for (id, ()) in chosen {
         let (cfg, loops) = (analyses.cfg(function), analyses.nesting(function));
-        duplicates.copy_round(function, cfg, loops.blocks(id), loops.entrances(id, cfg).collect());
+        let entrances: Vec<_> = loops.entrances(id, cfg).collect();
+        duplicates.copy_round(function, cfg, loops.blocks(id), &entrances, entrances[0]);
     }
     duplicates.finish(function)
 }

@@ -1,10 +1,13 @@
 //! Regroups sums in loops so that their invariant terms meet: `(row + j) - 1` becomes `(row - 1) + j`,
 //! and `licm` can then take `row - 1` out of the loop over `j`. Wrapping addition allows any grouping.
+//!
+//! A sum that has other readers stays whole. Taking `k = row + j` apart for `k - 1`, `k + 1` and so on
+//! would save nothing, and turn one live value into many.
 
 use simp_runtime::BinaryOperator::{Add, Subtract};
 
 use crate::{
-    analysis::phi_operands,
+    analysis::use_counts,
     ir::{Binary, BlockId, Function, Instruction, Name, Operand},
     opt::tools::{Analyses, Changed},
 };
@@ -30,7 +33,7 @@ enum Behaviour {
 
 pub(crate) fn run(function: &mut Function, analyses: &Analyses) -> Changed {
     let Some(loops) = analyses.loops(function) else { return Changed::Nothing };
-    let carried = phi_operands(function);
+    let uses = use_counts(function);
     let mut behaviours = function.variables.table::<Option<(BlockId, Behaviour)>>();
     let mut changed = false;
     for &id in loops.order() {
@@ -77,8 +80,7 @@ pub(crate) fn run(function: &mut Function, analyses: &Analyses) -> Changed {
                 (varying, invariant) = (inner.times(varying), Term { operand: variable.into(), is_negated });
                 instruction.operation = sum(invariant, varying).0.into();
             }
-            // Looking through a counter's step would keep its old value alive beside the new one.
-            if !carried.contains(result) {
+            if uses[result] == 1 {
                 behaviours[result] = Some((id, Behaviour::Shifted { varying, invariant }));
             }
         }

@@ -5,25 +5,23 @@
 
 use crate::{
     ir::{Function, Operand, Phi},
-    opt::tools::{Analyses, Changed, Duplicates, InnerLoop, choose},
+    opt::tools::{Analyses, Budget, Changed, Duplicates, InnerLoop, choose},
 };
 
 /// In a loop larger than this, a copy or two hardly count.
-const LARGEST_LOOP: usize = 16;
+const LARGEST_LOOP: usize = 20;
 
-pub(crate) fn run(function: &mut Function, analyses: &Analyses) -> Changed {
-    let chosen = choose(function, analyses, |inner| {
+pub(crate) fn run(function: &mut Function, analyses: &Analyses, budget: &Budget) -> Changed {
+    let mut duplicates = Duplicates::new(budget);
+    let chosen = choose(function, analyses, &duplicates, |inner| {
         let phis = &function.blocks[inner.blocks[0]].phis;
-        (inner.size + phis.len() <= LARGEST_LOOP && phis.iter().any(|phi| costs_a_copy(inner, phi)))
-            .then_some(())
+        (inner.size <= LARGEST_LOOP && phis.iter().any(|phi| costs_a_copy(inner, phi))).then_some(())
     });
-    let mut duplicates = Duplicates::default();
     for (id, ()) in chosen {
         let (cfg, loops) = (analyses.cfg(function), analyses.nesting(function));
-        let copies =
-            duplicates.copy_round(function, cfg, loops.blocks(id), loops.entrances(id, cfg).collect());
-        let header = loops.header(id);
-        loops.latches(id, cfg).for_each(|latch| function.move_edge(latch, header, copies[&header]));
+        let entrances: Vec<_> = loops.entrances(id, cfg).collect();
+        let copy = duplicates.copy_round(function, cfg, loops.blocks(id), &entrances, entrances[0]);
+        loops.latches(id, cfg).for_each(|latch| function.move_edge(latch, loops.header(id), copy));
     }
     duplicates.finish(function)
 }

@@ -11,7 +11,7 @@ use simp_runtime::BinaryOperator::{GreaterOrEqual, Less};
 use crate::{
     analysis::Memory,
     ir::{Binary, Block, BlockId, Function, Instruction, Name, Operand, Operation, Terminator},
-    opt::tools::{Analyses, Changed, Duplicates, InnerLoop, choose},
+    opt::tools::{Analyses, Budget, Changed, Duplicates, InnerLoop, choose},
 };
 
 /// The most loads that are tested in front of one loop.
@@ -20,20 +20,21 @@ const MOST_LOADS: usize = 12;
 /// A load, as its array and its index.
 type Load = (Operand, Operand);
 
-pub(crate) fn run(function: &mut Function, analyses: &Analyses, memory: Memory) -> Changed {
+pub(crate) fn run(function: &mut Function, analyses: &Analyses, memory: Memory, budget: &Budget) -> Changed {
     if !memory.is_read() {
         return Changed::Nothing;
     }
-    let mut duplicates = Duplicates::default();
-    for (id, (entrance, loads)) in choose(function, analyses, |inner| plan(inner, memory)) {
+    let mut duplicates = Duplicates::new(budget);
+    for (id, (entrance, loads)) in choose(function, analyses, &duplicates, |inner| plan(inner, memory)) {
         let (cfg, loops) = (analyses.cfg(function), analyses.nesting(function));
         let header = loops.header(id);
         let fast = function.split_edge(entrance, header);
         let slow = function.blocks.push(function.blocks[fast].clone());
         function.blocks[header].add_predecessor_like(fast, slow);
 
-        let copies = duplicates.copy_round(function, cfg, loops.blocks(id), vec![slow]);
-        loops.latches(id, cfg).for_each(|latch| function.move_edge(copies[&latch], header, copies[&header]));
+        let copy = duplicates.copy_round(function, cfg, loops.blocks(id), &[slow], entrance);
+        let copied_latches = loops.latches(id, cfg).filter_map(|latch| duplicates.copy_of(latch));
+        copied_latches.for_each(|latch| function.move_edge(latch, header, copy));
 
         let origin = function.blocks[fast].terminator_origin;
         let mut tests = Vec::new();

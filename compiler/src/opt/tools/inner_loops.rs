@@ -2,17 +2,14 @@
 
 use std::cell::OnceCell;
 
-use super::Analyses;
+use super::{Analyses, Duplicates};
 use crate::{
     analysis::{Cfg, Definitions, Dominators, Locations, LoopId, Loops, Memory},
     ir::{BlockId, Function, Operation},
 };
 
 /// The size of the largest loop that is copied.
-const LARGEST_LOOP: usize = 100;
-
-/// A pass may grow a function by this much, and by a quarter of its size.
-const ALLOWANCE: usize = 400;
+const LARGEST_LOOP: usize = 128;
 
 /// A loop with no other inside it.
 pub(crate) struct InnerLoop<'a> {
@@ -26,17 +23,17 @@ pub(crate) struct InnerLoop<'a> {
     definitions: &'a OnceCell<Definitions>,
 }
 
-/// The small inner loops for which `plan` gives something, as far as the budget goes. Later loops come
-/// first, so that a copy which leaves one loop goes to whatever has been put in front of the next.
+/// The small inner loops for which `plan` gives something, and of which `duplicates` can pay for a copy.
+/// Later loops come first, so that a copy which leaves one goes to whatever has been put in front of the next.
 pub(crate) fn choose<T>(
     function: &Function,
     analyses: &Analyses,
+    duplicates: &Duplicates,
     mut plan: impl FnMut(&InnerLoop) -> Option<T>,
 ) -> Vec<(LoopId, T)> {
     let Some(loops) = analyses.loops(function) else { return Vec::new() };
     let (cfg, dominators, definitions) =
         (analyses.cfg(function), analyses.dominators(function), &OnceCell::new());
-    let mut budget = ALLOWANCE + function.size() / 4;
     let chosen = loops.ids().filter_map(|id| {
         let blocks = loops.blocks(id);
         if blocks.len() > LARGEST_LOOP || blocks.iter().any(|&block| loops.innermost(block) != Some(id)) {
@@ -44,9 +41,8 @@ pub(crate) fn choose<T>(
         }
         let size = blocks.iter().map(|&block| function.blocks[block].size()).sum();
         let inner = InnerLoop { id, blocks, size, function, loops, cfg, dominators, definitions };
-        let planned = (size <= LARGEST_LOOP.min(budget)).then(|| plan(&inner))??;
-        budget -= size;
-        Some((id, planned))
+        let planned = (size <= LARGEST_LOOP).then(|| plan(&inner))??;
+        duplicates.pay_for(function, blocks).then_some((id, planned))
     });
     chosen.collect()
 }

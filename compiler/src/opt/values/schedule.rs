@@ -9,14 +9,17 @@ use simp_runtime::BinaryOperator::{Add, Multiply, Remainder, Subtract};
 use crate::{
     analysis::{Definition, Definitions, use_counts},
     ir::{Binary, Block, BlockId, Function, Instruction, Operand, Operation, Terminator, Variable},
-    opt::tools::{Analyses, Changed},
+    opt::tools::{Analyses, Budget, Changed},
 };
 
 /// How far back in its block a reader looks for an instruction to pull down.
 const REACH: usize = 32;
 
-pub(crate) fn run(function: &mut Function, analyses: &Analyses) -> Changed {
-    let mut changed = copy_to_readers(function, analyses);
+/// The copies may take half of the budget.
+const PARTS_OF_BUDGET: usize = 2;
+
+pub(crate) fn run(function: &mut Function, analyses: &Analyses, budget: &Budget) -> Changed {
+    let mut changed = copy_to_readers(function, analyses, budget);
     for &id in &function.layout {
         let block = &mut function.blocks[id];
         for reader in 1..block.instructions.len() {
@@ -40,7 +43,7 @@ pub(crate) fn run(function: &mut Function, analyses: &Analyses) -> Changed {
 
 /// Replaces each sum that is only an index, and each comparison that is only branched on, by a copy
 /// before each reader.
-fn copy_to_readers(function: &mut Function, analyses: &Analyses) -> bool {
+fn copy_to_readers(function: &mut Function, analyses: &Analyses, budget: &Budget) -> bool {
     let definitions = Definitions::new(function);
     let same_loop = |first, second| {
         first == second
@@ -74,6 +77,9 @@ fn copy_to_readers(function: &mut Function, analyses: &Analyses) -> bool {
         let uses = use_counts(function);
         readers.retain(|&(.., variable)| free_uses[variable] == uses[variable]);
     }
+    if readers.is_empty() || !budget.share(PARTS_OF_BUDGET).pay(readers.len()) {
+        return false;
+    }
 
     let mut is_copied = function.variables.table::<bool>();
     let mut copies = Vec::with_capacity(readers.len());
@@ -94,12 +100,12 @@ fn copy_to_readers(function: &mut Function, analyses: &Analyses) -> bool {
     for of_block in readers.chunk_by(|first, second| first.0 == second.0) {
         function.blocks[of_block[0].0].insert_all(copies.by_ref().take(of_block.len()).collect());
     }
-    for &id in function.layout.iter().filter(|_| !readers.is_empty()) {
+    for &id in &function.layout {
         function.blocks[id]
             .instructions
             .retain(|each| each.destination.is_none_or(|result| !is_copied[result]));
     }
-    !readers.is_empty()
+    true
 }
 
 /// The index of the access at `position`, or past the last instruction the condition of the branch.

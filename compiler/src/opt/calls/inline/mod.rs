@@ -15,14 +15,21 @@ use crate::{
         Block, BlockId, Function, FunctionId, InlinedCall, InlinedCallId, Instruction, Operation, Origin,
         Phi, Program, Terminator,
     },
-    opt::{tidy::tidy, tools::Analyses},
+    opt::{
+        tidy::tidy,
+        tools::{Analyses, Budget},
+    },
 };
 
-pub(crate) fn run(program: &mut Program, analyses: &PrimaryMap<FunctionId, Analyses>) -> bool {
+pub(crate) fn run(
+    program: &mut Program,
+    analyses: &PrimaryMap<FunctionId, Analyses>,
+    budget: &Budget,
+) -> bool {
     if program.functions.len() == 1 {
         return false;
     }
-    let plan = Plan::new(program, analyses);
+    let plan = Plan::new(program, analyses, budget);
     let mut expanded = Vec::new();
     let mut called = EntitySet::new();
     let mut worklist = vec![program.main()];
@@ -32,7 +39,7 @@ pub(crate) fn run(program: &mut Program, analyses: &PrimaryMap<FunctionId, Analy
         }
         let grown = plan.changes(id).then(|| {
             let (originals, calls) = (&program.functions, &mut program.inlined_calls);
-            Inliner { plan: &plan, originals, calls, function: originals[id].clone() }.expand(id)
+            Inliner { plan: &plan, originals, calls, function: originals[id].clone() }.expand(id, budget)
         });
         for instruction in grown.as_ref().unwrap_or(&program.functions[id]).instructions() {
             if let Operation::Call { callee, .. } = instruction.operation {
@@ -87,7 +94,7 @@ struct Inliner<'a> {
 }
 
 impl Inliner<'_> {
-    fn expand(mut self, id: FunctionId) -> Function {
+    fn expand(mut self, id: FunctionId, budget: &Budget) -> Function {
         let own_blocks = self.function.layout.drain(..).rev();
         let mut stack: Vec<Pending> =
             own_blocks.map(|block| (block, Some(Source { function: id, block, level: 0 }))).collect();
@@ -101,7 +108,7 @@ impl Inliner<'_> {
         }
         // What follows a call that never returns cannot be reached.
         let cfg = self.function.reachable_graph();
-        tidy(&mut self.function, &Analyses::of_graph(cfg));
+        tidy(&mut self.function, &Analyses::of_graph(cfg), budget);
         self.function
     }
 
@@ -176,6 +183,7 @@ impl Copier<'_> {
             (function.blocks.len()..).take(callee.layout.len()).map(BlockId::new).collect();
         let blocks: HashMap<BlockId, BlockId> =
             callee.layout.iter().copied().zip(copies.iter().copied()).collect();
+        // Not a table of all the callee's variables, most of which may have gone with its dead code.
         let mut variables = HashMap::with_capacity(callee.size() + callee.signature.parameters.len());
         let mut renamed = |variable| {
             *variables

@@ -9,20 +9,21 @@ use hashbrown::HashSet;
 use crate::{
     analysis::Graph,
     ir::{BlockId, Function, FunctionId, Operand, Operation, Program},
-    opt::tools::Analyses,
+    opt::tools::{Analyses, Budget},
 };
 
-/// A callee of this size is hardly larger than the call, and is always inlined.
+/// A callee of this size is hardly larger than the call, and is inlined anywhere.
 const TINY: usize = 8;
 /// The largest callee that is inlined where the call may run often: in a loop, or under recursion.
-const LARGEST_HOT: usize = 150;
+const LARGEST_HOT: usize = 200;
 /// The largest callee that is inlined at its only call, after which it goes.
 const LARGEST_CALLED_ONCE: usize = 1000;
 /// The size to which a function may grow by being inlined into itself, and to how many levels.
 const LARGEST_UNROLLED: usize = 128;
 const MOST_LEVELS: u32 = 2;
-/// A program may grow by this much, and by a quarter of its size.
-const ALLOWANCE: usize = 3000;
+/// Calls that may run often can take an eighth of the budget. The others leave them half of that.
+const PARTS_FOR_HOT: usize = 8;
+const PARTS_FOR_COLD: usize = 16;
 
 /// The place of a call.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -48,16 +49,18 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub(super) fn new(program: &Program, analyses: &PrimaryMap<FunctionId, Analyses>) -> Self {
+    pub(super) fn new(
+        program: &Program,
+        analyses: &PrimaryMap<FunctionId, Analyses>,
+        budget: &Budget,
+    ) -> Self {
         let calls = find_calls(program, analyses);
         let edges: Vec<_> = calls.values().flatten().map(|call| (call.site.caller, call.callee)).collect();
         let graph = Graph::from_edges(program.functions.len(), program.main(), &edges);
         let (hot, call_counts) = survey(&graph, &calls);
 
         let mut plan = Self::default();
-        let mut budget =
-            ALLOWANCE + program.functions.values().map(|function| function.size()).sum::<usize>() / 4;
-        let mut spend = |cost: usize| budget.checked_sub(cost).map(|left| budget = left).is_some();
+        let (for_hot, for_cold) = (budget.share(PARTS_FOR_HOT), budget.share(PARTS_FOR_COLD));
         // A function that calls itself never gets a size here, nor has one that is still being decided:
         // so inlining never goes round a cycle.
         let mut sizes = SecondaryMap::<FunctionId, Option<usize>>::new();
@@ -66,10 +69,10 @@ impl Plan {
             for call in &calls[caller] {
                 let Some(added) = sizes[call.callee] else { continue };
                 let is_hot = call.loop_depth > 0 || hot.contains(caller);
-                if added <= TINY
-                    || (call_counts[call.callee] == 1 && added <= LARGEST_CALLED_ONCE)
-                    || (is_hot && added <= LARGEST_HOT && spend(added))
-                {
+                let (largest, share) = if is_hot { (LARGEST_HOT, for_hot) } else { (TINY, for_cold) };
+                // At its only call, a callee is moved rather than copied.
+                let is_moved = call_counts[call.callee] == 1 && added <= LARGEST_CALLED_ONCE;
+                if is_moved || added <= largest && share.pay(added) {
                     plan.sites.insert(call.site);
                     plan.growing.insert(caller);
                     size += added;
@@ -84,7 +87,8 @@ impl Plan {
                 continue;
             }
             let (mut total, mut added) = (size, size * own_calls);
-            while plan.levels[caller] < MOST_LEVELS && total + added <= LARGEST_UNROLLED && spend(added) {
+            while plan.levels[caller] < MOST_LEVELS && total + added <= LARGEST_UNROLLED && for_hot.pay(added)
+            {
                 plan.levels[caller] += 1;
                 plan.growing.insert(caller);
                 (total, added) = (total + added, added * own_calls);

@@ -26,6 +26,8 @@ pub(super) struct Inner {
     /// Whether nothing else reads its result. Otherwise, looking through it saves no instruction, and
     /// only keeps its operands alive for longer.
     pub(super) is_private: bool,
+    /// Whether a φ reads its result, as it does a counter's next value.
+    pub(super) is_carried: bool,
 }
 
 /// Applies identities to `expression` until none fits. `inner` tells how an operand was computed.
@@ -62,10 +64,12 @@ fn by_operands(Binary { operator, left, right }: Binary) -> Option<Simplified> {
 }
 
 /// The rules for `(a ∘ b) operator right`.
-fn by_left_definition(outer: Binary, Inner { expression: inner, is_private }: Inner) -> Option<Simplified> {
+fn by_left_definition(outer: Binary, inner: Inner) -> Option<Simplified> {
+    let Inner { expression: inner, is_private, is_carried } = inner;
+    // Offsets from one base need only that base alive. The old value of a counter is no such base.
     if let (Some((x, first)), Some((_, second))) = (inner.offset(), outer.offset()) {
         let sum = first.wrapping_add(second);
-        return (is_private || sum == 0).then(|| rewritten(x, Add, Constant(sum)));
+        return (!is_carried || sum == 0).then(|| rewritten(x, Add, Constant(sum)));
     }
     let Binary { operator, right, .. } = outer;
     Some(match (inner.left, inner.operator, inner.right, operator, right) {

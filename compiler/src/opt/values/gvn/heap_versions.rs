@@ -4,10 +4,12 @@
 //! This is SSA construction again, with locations for variables. A store, a `free` or a call makes a
 //! new version of what it may change, and so does each block on the iterated frontier of one.
 
+use std::collections::BinaryHeap;
+
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl, packed_option::PackedOption};
 
 use crate::{
-    analysis::{Frontiers, Location, Locations, Memory, Scoped},
+    analysis::{Location, Locations, Memory, Scoped},
     ir::{BlockId, Function, Operand},
     opt::tools::Analyses,
 };
@@ -37,17 +39,11 @@ pub(super) struct HeapVersions {
 
 impl HeapVersions {
     pub(super) fn new(function: &Function, analyses: &Analyses, memory: Memory) -> Self {
-        let mut merged = SecondaryMap::<BlockId, Locations>::new();
-        let changes = function.laid_out().map(|(id, block)| (id, memory.changed_in(block)));
-        let mut worklist: Vec<_> = changes.filter(|&(_, changed)| changed != Locations::default()).collect();
-        if !worklist.is_empty() {
-            let frontiers = Frontiers::new(analyses.cfg(function), analyses.dominators(function));
-            while let Some((block, changed)) = worklist.pop() {
-                let grown = frontiers.of(block).iter().filter(|&&join| merged[join].grow(changed));
-                worklist.extend(grown.map(|&join| (join, changed)));
-            }
+        Self {
+            merged: merges(function, analyses, memory),
+            current: Scoped::new(0),
+            stores: PrimaryMap::new(),
         }
-        Self { merged, current: Scoped::new(0), stores: PrimaryMap::new() }
     }
 
     /// Moves on to `block`, which is at `depth` in the dominator tree.
@@ -82,4 +78,33 @@ impl HeapVersions {
         };
         std::iter::successors(Some(self.current(location)), earlier).take(1 + MOST_STORES_PASSED)
     }
+}
+
+/// For each block, the locations whose changes have it on their iterated frontier.
+///
+/// The frontiers themselves can be quadratic in size, so this is Sreedhar and Gao's search (1995). The
+/// frontier of a root is where the edges from its subtree go that are no deeper than it. With the
+/// deepest roots first, no block is visited twice for one location.
+fn merges(function: &Function, analyses: &Analyses, memory: Memory) -> SecondaryMap<BlockId, Locations> {
+    let (cfg, dominators) = (analyses.cfg(function), analyses.dominators(function));
+    let changes = function.laid_out().map(|(id, block)| (dominators.depth(id), id, memory.changed_in(block)));
+    let mut roots: BinaryHeap<_> = changes.filter(|&(.., changed)| changed != Locations::default()).collect();
+    let [mut merged, mut visited] = [(); 2].map(|()| SecondaryMap::<BlockId, Locations>::new());
+    let mut subtree = Vec::new();
+    while let Some((depth, root, changed)) = roots.pop() {
+        subtree.push((root, changed));
+        while let Some((block, changed)) = subtree.pop() {
+            let changed = changed.without(visited[block]);
+            if !visited[block].grow(changed) {
+                continue;
+            }
+            for &join in cfg.successors(block) {
+                if dominators.depth(join) <= depth && merged[join].grow(changed) {
+                    roots.push((dominators.depth(join), join, changed));
+                }
+            }
+            subtree.extend(dominators.children(block).iter().map(|&child| (child, changed)));
+        }
+    }
+    merged
 }

@@ -37,7 +37,9 @@ pub(crate) fn run(function: &mut Function, analyses: &Analyses, memory: Memory) 
         table: Table {
             dominators,
             block: function.entry(),
-            binaries: HashTable::with_capacity(function.size() - function.layout.len()),
+            binaries: HashTable::with_capacity(
+                function.laid_out().map(|(_, block)| block.instructions.len()).sum(),
+            ),
             values: HashMap::new(),
         },
         orderings: Orderings::new(),
@@ -144,7 +146,9 @@ impl Numbering<'_> {
     ) -> Option<Operand> {
         let inner = |operand: Operand| {
             let expression = self.definitions.binary(self.function, operand)?;
-            Some(Inner { expression, is_private: self.use_counts[operand.variable()?] == 1 })
+            let result = operand.variable()?;
+            let is_carried = self.phi_operands.contains(result);
+            Some(Inner { expression, is_private: self.use_counts[result] == 1, is_carried })
         };
         let expression = match simplify(written, inner) {
             Simplified::Value(value) => return Some(value),
@@ -156,6 +160,10 @@ impl Numbering<'_> {
         }
         if let Some(holds) = self.orderings.decide(expression) {
             return Some(Operand::Constant(holds.into()));
+        }
+        // A branch compares at no cost, so an earlier result would only be one more live value.
+        if self.function.blocks[block].test() == Some(position) && self.use_counts[destination] == 1 {
+            return None;
         }
         let earlier = self.table.find_or_add_binary(self.function, &self.definitions, destination);
         earlier.map(Operand::from).filter(|_| !self.steps_counter(destination, expression))

@@ -1,4 +1,4 @@
-//! Very large programs, in the shapes that find a compiler's quadratic algorithms.
+//! The shapes of very large program that are known to be hard.
 //!
 //! Every value depends on `input` and reaches the result, so that an optimizer cannot make a
 //! program small early and skip the work. All of them run in a moment for small inputs.
@@ -22,11 +22,19 @@ pub enum Shape {
     LongSum,
     /// Nests of loops, 1,000 deep.
     LoopNests,
+    /// Tests of one state, each of which sets the state that the next one tests.
+    States,
+    /// One conjunction, gathered in a flag a term at a time.
+    Conjunction,
+    /// Checks that run while a flag holds, and report once it does not.
+    Checks,
+    /// A function that prints very many values, and as many calls of it.
+    WideCalls,
 }
 
 impl Shape {
     /// Every shape.
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 11] = [
         Self::StraightLine,
         Self::Ifs,
         Self::Loops,
@@ -34,6 +42,10 @@ impl Shape {
         Self::ElseIfChain,
         Self::LongSum,
         Self::LoopNests,
+        Self::States,
+        Self::Conjunction,
+        Self::Checks,
+        Self::WideCalls,
     ];
 
     /// The text of a program of this shape with about `statements` statements.
@@ -46,6 +58,10 @@ impl Shape {
             Self::ElseIfChain => else_if_chain,
             Self::LongSum => long_sum,
             Self::LoopNests => loop_nests,
+            Self::States => states,
+            Self::Conjunction => conjunction,
+            Self::Checks => checks,
+            Self::WideCalls => wide_calls,
         };
         let mut text = String::from("total = input;\n");
         write(&mut text, statements).expect("a string can be written to");
@@ -135,4 +151,27 @@ fn loop_nests(text: &mut String, statements: usize) -> fmt::Result {
         }
     }
     Ok(())
+}
+
+fn states(text: &mut String, statements: usize) -> fmt::Result {
+    (0..statements / 2).try_for_each(|n| writeln!(text, "if total == {n} {{ total = {}; }}", n + 1))
+}
+
+fn conjunction(text: &mut String, statements: usize) -> fmt::Result {
+    writeln!(text, "ok = true;")?;
+    (0..statements).try_for_each(|n| writeln!(text, "ok = ok && input != {};", n + 1))?;
+    writeln!(text, "if ok {{ total = total + 1; }}")
+}
+
+fn checks(text: &mut String, statements: usize) -> fmt::Result {
+    writeln!(text, "ok = input >= 0;")?;
+    for n in 0..statements / 3 {
+        writeln!(text, "if ok {{ ok = input != {}; }} else {{ print({n}); }}", n + 1)?;
+    }
+    writeln!(text, "if ok {{ total = total + 1; }}")
+}
+
+fn wide_calls(text: &mut String, statements: usize) -> fmt::Result {
+    writeln!(text, "func show(x: int) {{ print(x{}); }}", ", x".repeat(statements / 3))?;
+    (0..statements / 3).try_for_each(|n| writeln!(text, "if input == {n} {{ show(total); }}"))
 }
