@@ -17,11 +17,13 @@ mod library;
 mod limits;
 mod messages;
 mod optimizer;
+mod oracles;
 mod pictures;
 mod run;
 #[cfg(unix)]
 mod streams;
 mod support;
+mod tables;
 mod trace;
 mod webassembly;
 mod written;

@@ -79,3 +79,40 @@ fn a_graph_that_is_too_large_is_left_out_and_the_others_are_drawn() {
     finished.says(message).shows(message).shows("function one");
     assert_eq!(boxes(&finished.stdout), ["2 | rret <- 1 | 3 | ret"]);
 }
+
+/// The width and the height at which it is shown.
+fn size(svg: &str) -> [u32; 2] {
+    let document = Document::parse(svg).expect("the picture is well-formed XML");
+    ["width", "height"].map(|name| document.root_element().attribute(name).unwrap().parse().unwrap())
+}
+
+#[test]
+fn a_compact_picture_has_the_same_edges_and_only_labels() {
+    for graph in ["--emit cfg", "--emit dom"] {
+        let compact = svg(&format!("{graph} --compact"), SUM);
+        assert_eq!(boxes(&compact), ["1", "4", "6", "9"]);
+        assert_eq!(edges(&compact), edges(&svg(graph, SUM)));
+    }
+    simpc_line("--emit cfg --format dot --compact -").stdin(SUM).succeeds().shows(r#"f0_4 [label="4"];"#);
+}
+
+#[test]
+fn a_long_compact_picture_lies_sideways_and_fits_a_slide() {
+    for branches in [6, 100] {
+        let [width, height] =
+            size(&svg("--emit cfg --compact", &"if input == 0 { print(); }\n".repeat(branches)));
+        assert!(height < width && width <= 1200, "{width} by {height}");
+    }
+}
+
+#[test]
+fn the_interference_graph_has_each_edge_once_and_its_colouring_has_numbers() {
+    let plain = svg("--emit interference", SUM);
+    assert_eq!(boxes(&plain), ["input", "x", "s", "c", "t"]);
+    assert_eq!(edges(&plain).len(), 6);
+    let coloured = svg("--emit colouring --registers 3", SUM);
+    assert_eq!(boxes(&coloured), ["input | 1", "x", "s | 2", "c | 3", "t | 1"]);
+    assert!(coloured.contains("dashed: spilled"));
+    let dot = simpc_line("--emit interference --format dot -").stdin(SUM).succeeds();
+    assert_eq!(dot.shows("graph interference {").stdout.matches(" -- ").count(), 6);
+}

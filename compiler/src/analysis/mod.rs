@@ -10,9 +10,12 @@ mod values;
 
 mod memory;
 
+mod registers;
+
 pub use graph::*;
 pub(crate) use groups::{Groups, find_root};
 pub use memory::*;
+pub use registers::*;
 pub use values::*;
 
 pub(crate) use crate::ir::{table, use_counts};

@@ -36,7 +36,7 @@ pub(super) fn sheet<'v>(view: &'v View<'_>, ssa: &Program) -> Sheet<'v> {
         let on_ssa = on_ssa.clone();
         column(heading, Box::new(move |row| row.over_versions(|version| on_ssa.value_after(rounds, version))))
     };
-    let rounds = (0..=on_ssa.rounds()).filter(|_| view.iterations);
+    let rounds = (0..=on_ssa.rounds()).filter(|_| view.request.iterations);
     let legend = "⊤: may have several values. ⊥: is never assigned when the program runs.";
     let names = Names::new(&function.variables, &ssa.symbols);
     Sheet::new("SSA name", rows.iter().map(|row| names[row.versions[0]].to_owned()))
@@ -53,7 +53,9 @@ pub(super) fn sheet<'v>(view: &'v View<'_>, ssa: &Program) -> Sheet<'v> {
         .with_rounds(rounds.map(|round| unconditional(&format!("I{round}"), round)))
         .with_total("dead blocks", dead)
         .with_remark(Some(legend))
-        .with_remark(view.iterations.then_some("I0, I1, … are the rounds of the unconditional analysis."))
+        .with_remark(
+            view.request.iterations.then_some("I0, I1, … are the rounds of the unconditional analysis."),
+        )
 }
 
 impl Row {

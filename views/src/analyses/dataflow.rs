@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use simp_compiler::{
-    analysis::dataflow::{self, Definition, Problem, Rounds, Set, Solution},
+    analysis::dataflow::{self, Definition, Problem, Set, Solution},
     ir::{BlockId, Operation, Variable},
 };
 
@@ -53,6 +53,14 @@ fn expressions<'v>(
     })
 }
 
+/// Says how to read the rounds, if any were kept.
+pub(super) fn remark_on_rounds(unknown: &str, rounds: usize) -> Option<String> {
+    let last = rounds.checked_sub(1)?;
+    Some(format!(
+        "I0 is {unknown} at the start. A round visits the labels in order, and the one after I{last} changes nothing."
+    ))
+}
+
 /// Makes the cell for one set of facts at a node.
 type Show<'v, Fact> = dyn Fn(BlockId, Vec<&Fact>) -> Json + 'v;
 
@@ -69,23 +77,16 @@ impl<'v, Fact: Clone + 'v> Solved<'v, Fact> {
         problem: &Problem<'_, Fact>,
         show: impl Fn(BlockId, Vec<&Fact>) -> Json + 'v,
     ) -> Result<Self, ShowError> {
-        let solution = problem.solve(if view.iterations { Rounds::Kept } else { Rounds::Forgotten });
-        let solution = solution.map_err(|too_large| {
-            let advice = "try `--nodes blocks` without `--iterations`, or a smaller program";
-            ShowError::TooLarge(format!("{}: {too_large}; {advice}", view.title()))
-        })?;
+        let solution = problem.solve(view.rounds()).map_err(|error| view.too_large(error))?;
         Ok(Self { view, solution: Rc::new(solution), show: Rc::new(show) })
     }
 
     /// Adds the rounds that were kept, which are those of the set called `unknown`.
     pub(super) fn add_rounds(&self, sheet: Sheet<'v>, unknown: &str) -> Sheet<'v> {
         let rounds = self.solution.rounds();
-        let remark = rounds.checked_sub(1).map(|last| {
-            format!("I0 is {unknown} at the start. A round visits the labels in order, and the one after I{last} changes nothing.")
-        });
         sheet
             .with_rounds((0..rounds).map(|round| self.column(format!("I{round}"), Set::Round(round))))
-            .with_remark(remark)
+            .with_remark(remark_on_rounds(unknown, rounds))
     }
 
     fn sheet(

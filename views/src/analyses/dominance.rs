@@ -43,7 +43,7 @@ pub(super) fn dominators<'v>(view: &'v View<'_>) -> Result<Sheet<'v>, ShowError>
             "The full sets are too large to show: follow the idom column up to the entry.",
         ));
     }
-    if view.iterations {
+    if view.request.iterations {
         // The solver's unknown is the intersection over the predecessors, to which a node adds itself.
         let solved = Solved::new(view, &dataflow::dominance(graph), |node, others| {
             view.labels(others.into_iter().copied().chain(graph.cfg.is_reachable(node).then_some(node)))
@@ -89,7 +89,7 @@ fn children<'v>(view: &'v View<'_>, tree: &Rc<Dominators>) -> Column<'v> {
     view.column("children", move |node| view.labels(tree.children(node).iter().copied()))
 }
 
-fn unreachable(view: &View<'_>) -> Option<String> {
+pub(super) fn unreachable(view: &View<'_>) -> Option<String> {
     let nodes = view.graph.nodes().iter().filter(|&&node| !view.graph.cfg.is_reachable(node));
     let labels: Vec<String> = nodes.map(|&node| view.graph.label(node).to_string()).collect();
     (!labels.is_empty()).then(|| format!("unreachable: {{{}}}", labels.join(", ")))

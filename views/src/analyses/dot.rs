@@ -1,4 +1,4 @@
-//! The flow graph and the dominator tree in the language of Graphviz.
+//! The flow graph, the dominator tree and the interference graph in the language of Graphviz.
 
 use std::fmt::{self, Write};
 
@@ -7,16 +7,34 @@ use simp_compiler::{
     ir::{BlockId, Terminator},
 };
 
-use super::{request::Analysis, view::View};
+use super::{
+    registers,
+    request::{Analysis, ShowError},
+    view::View,
+};
+use crate::{
+    Choice,
+    picture::ring::{Fill, Ring},
+};
 
 /// One graph, with a cluster for each function.
-pub(super) fn graphs<'a>(analysis: Analysis, views: impl Iterator<Item = View<'a>>) -> String {
-    let name = if analysis == Analysis::Dom { "dom" } else { "cfg" };
-    let mut dot = format!("digraph {name} {{\n  node [shape=box, fontname=\"monospace\"];\n");
+pub(super) fn graphs<'a>(
+    analysis: Analysis,
+    views: impl Iterator<Item = View<'a>>,
+) -> Result<String, ShowError> {
+    let is_directed = matches!(analysis, Analysis::Cfg | Analysis::Dom);
+    let (kind, shape) = if is_directed { ("digraph", "box") } else { ("graph", "ellipse") };
+    let mut dot = format!("{kind} {} {{\n  node [shape={shape}, fontname=\"monospace\"];\n", analysis.name());
     for (number, view) in views.enumerate() {
-        cluster(analysis, number, &view, &mut dot).expect("a string can be written to");
+        dot += &format!("  subgraph cluster_{number} {{\n    label={};\n", quoted(&view.title()));
+        let written = match is_directed {
+            true => cluster(analysis, number, &view, &mut dot),
+            false => undirected(number, &registers::ring(&view)?, &mut dot),
+        };
+        written.expect("a string can be written to");
+        dot += "  }\n";
     }
-    dot + "}\n"
+    Ok(dot + "}\n")
 }
 
 fn cluster(analysis: Analysis, number: usize, view: &View<'_>, dot: &mut String) -> fmt::Result {
@@ -26,10 +44,11 @@ fn cluster(analysis: Analysis, number: usize, view: &View<'_>, dot: &mut String)
         true => format!("f{number}_{}", graph.label(node)),
         false => format!("f{number}_entry"),
     };
-    writeln!(dot, "  subgraph cluster_{number} {{\n    label={};", quoted(&view.title()))?;
     for &node in graph.nodes() {
-        let lines: String =
-            graph.lines(node).iter().map(|line| view.printer.line(line).to_string()).collect();
+        let lines: String = match view.request.compact {
+            true => graph.label(node).to_string(),
+            false => graph.lines(node).iter().map(|line| view.printer.line(line).to_string()).collect(),
+        };
         let style = if graph.cfg.is_reachable(node) { "" } else { ", style=dotted" };
         writeln!(dot, "    {} [label={}{style}];", name(node), quoted(&lines))?;
     }
@@ -57,7 +76,22 @@ fn cluster(analysis: Analysis, number: usize, view: &View<'_>, dot: &mut String)
             writeln!(dot, "    {} -> {}{attributes};", name(node), name(target))?;
         }
     }
-    writeln!(dot, "  }}")
+    Ok(())
+}
+
+fn undirected(number: usize, graph: &Ring, dot: &mut String) -> fmt::Result {
+    let name = |node: usize| quoted(&format!("f{number}_{}", graph.nodes[node].0));
+    for (node, (variable, fill)) in graph.nodes.iter().enumerate() {
+        let (label, style) = match fill {
+            Fill::Plain => (variable.clone(), String::new()),
+            Fill::Colour(colour) => {
+                (format!("{variable}: {colour}"), format!(", style=filled, fillcolor=\"{}\"", fill.paint()))
+            }
+            Fill::Spilled => (format!("{variable}: spilled"), ", style=dashed".to_owned()),
+        };
+        writeln!(dot, "    {} [label={}{style}];", name(node), quoted(&label))?;
+    }
+    graph.edges.iter().try_for_each(|&(one, other)| writeln!(dot, "    {} -- {};", name(one), name(other)))
 }
 
 /// A string of DOT, in which each line that is ended is aligned to the left.

@@ -7,11 +7,15 @@ mod constants;
 mod dataflow;
 mod dominance;
 mod dot;
+mod loops;
 mod phi_sites;
+mod ranges;
+mod registers;
 mod renaming;
 mod report;
 mod request;
 mod sheet;
+mod signs;
 mod svg;
 mod view;
 

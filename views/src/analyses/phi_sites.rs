@@ -44,7 +44,7 @@ pub(super) fn sheet<'v>(view: &'v View<'_>) -> Sheet<'v> {
         view.column("φs for", move |node| set(sites[node].iter().map(|&variable| &names[variable])))
             .keyed("variables"),
     );
-    if view.iterations {
+    if view.request.iterations {
         let remark = "DF1 is DF(S), for the nodes S that assign a variable; DF2 is DF(S ∪ DF1), and so on until nothing is added.";
         sheet = sheet.with_rounds(rounds(view, &frontiers, &by_name)).with_remark(Some(remark));
     }

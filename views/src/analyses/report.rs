@@ -9,13 +9,13 @@ use simp_compiler::{
 };
 
 use super::{
-    constants, dataflow, dominance, dot, phi_sites, renaming,
+    constants, dataflow, dominance, dot, loops, phi_sites, ranges, registers, renaming,
     request::{Analysis, Request, ShowError},
     sheet::{Json, Sheet},
-    svg,
-    view::View,
+    signs, svg,
+    view::{View, key_of},
 };
-use crate::{Cell, Format, Table, picture::TooLarge};
+use crate::{Cell, Format, Table};
 
 /// An analysis of a program. Nothing is computed until it is asked for.
 pub struct Report {
@@ -45,6 +45,7 @@ impl Code {
         let needs_ssa = request.analysis == Analysis::Constants;
         let listing = match request.stage {
             _ if needs_ssa => pipeline.pa()?,
+            None | Some(Stage::Pa) if request.analysis == Analysis::Ranges => pipeline.listing(Stage::Ssa)?,
             None | Some(Stage::Pa) => pipeline.pa_for_analysis()?,
             Some(stage) => pipeline.listing(stage)?,
         };
@@ -69,12 +70,24 @@ impl Report {
         if self.code.was_relabelled {
             notes.push("labels repeat in this program, so its lines are numbered afresh from 1".to_owned());
         }
-        if iterations && matches!(analysis, Analysis::Cfg | Analysis::Df | Analysis::Renaming) {
+        if iterations
+            && matches!(
+                analysis,
+                Analysis::Cfg | Analysis::Df | Analysis::Renaming | Analysis::Loops | Analysis::Interference
+            )
+        {
             notes.push("this analysis takes one pass, so there are no iterations to show".to_owned());
         }
+        if analysis == Analysis::Signs && matches!(format, Format::Json | Format::Csv) {
+            notes.push(signs::CAVEAT.to_lowercase().trim_end_matches('.').to_owned());
+        }
+        if self.request.function.as_deref() == Some("main") && self.keys().any(|key| key == "func main") {
+            notes
+                .push("this is the main program; for the function, give `--function 'func main'`".to_owned());
+        }
         if format == Format::Svg {
-            notes.extend(self.views().filter_map(|view| {
-                Some(format!("{}: {}; `--format dot` has no limit", view.title(), TooLarge::of(&view.graph)?))
+            notes.extend(self.views().into_iter().flatten().filter_map(|view| {
+                Some(format!("{}: {}; `--format dot` has no limit", view.title(), svg::too_large(&view)?))
             }));
         }
         notes
@@ -82,7 +95,7 @@ impl Report {
 
     /// The analysis as data: the tables of the text form, function by function.
     pub fn tables(&self) -> Result<Vec<Table>, ShowError> {
-        let tables: Result<Vec<_>, _> = self.views().map(|view| self.tables_of(&view, Cell::of)).collect();
+        let tables: Result<Vec<_>, _> = self.views()?.map(|view| self.tables_of(&view, Cell::of)).collect();
         Ok(tables?.into_iter().flatten().collect())
     }
 
@@ -99,15 +112,16 @@ impl Report {
             Format::Text | Format::Markdown | Format::Latex => self.write_tables(output)?,
             Format::Csv => self.write_csv(output)?,
             Format::Json => self.write_json(output)?,
-            Format::Dot => output.write_all(dot::graphs(self.request.analysis, self.views()).as_bytes())?,
-            Format::Svg => output.write_all(svg::document(self.request.analysis, self.views()).as_bytes())?,
+            _ if !self.request.analysis.is_graph() => self.request.check()?,
+            Format::Dot => output.write_all(dot::graphs(self.request.analysis, self.views()?)?.as_bytes())?,
+            Format::Svg => output.write_all(svg::document(&self.request, self.views()?)?.as_bytes())?,
         }
         Ok(())
     }
 
     fn write_tables(&self, output: &mut dyn Write) -> Result<(), ShowError> {
         let mut separator = "";
-        for view in self.views() {
+        for view in self.views()? {
             for table in self.tables_of(&view, flat_cell)? {
                 let table = table.written_as(self.request.format).expect("it is a format of tables");
                 write!(output, "{separator}{table}")?;
@@ -120,9 +134,9 @@ impl Report {
     /// CSV holds one table, so the functions share it, and a first column tells them apart.
     fn write_csv(&self, output: &mut dyn Write) -> Result<(), ShowError> {
         let mut whole = Table::default();
-        for view in self.views() {
+        for view in self.views()? {
             let mut table = self.tables_of(&view, flat_cell)?.swap_remove(0);
-            if table.title.is_some() {
+            if table.title.is_some() && self.request.function.is_none() {
                 table.headings.insert(0, "function".to_owned());
                 table.rows.iter_mut().for_each(|row| row.insert(0, Cell::of(view.key())));
             }
@@ -134,11 +148,12 @@ impl Report {
     }
 
     fn write_json(&self, output: &mut dyn Write) -> Result<(), ShowError> {
-        let (ids, main) = (self.code.listing.functions.keys(), self.code.listing.main());
-        for id in [main].into_iter().chain(ids.filter(|&id| id != main)) {
+        let mut ids = self.chosen()?;
+        ids.sort_by_key(|&id| id != self.code.listing.main());
+        for (position, id) in ids.into_iter().enumerate() {
             let view = self.view(id);
             let sheet = self.sheet(&view)?;
-            write!(output, "{}\n  {}: ", if id == main { "{" } else { "," }, view.key())?;
+            write!(output, "{}\n  {}: ", if position == 0 { "{" } else { "," }, view.key())?;
             sheet.write_json(output)?;
         }
         Ok(writeln!(output, "\n}}")?)
@@ -148,8 +163,27 @@ impl Report {
         View::new(&self.code.listing, id, &self.request)
     }
 
-    fn views(&self) -> impl Iterator<Item = View<'_>> {
-        self.code.listing.functions.keys().map(|id| self.view(id))
+    fn keys(&self) -> impl Iterator<Item = &str> {
+        self.code.listing.functions.keys().map(|id| key_of(self.code.listing.function_name(id)))
+    }
+
+    /// The functions that are asked for.
+    fn chosen(&self) -> Result<Vec<FunctionId>, ShowError> {
+        let mut ids = self.code.listing.functions.keys();
+        let Some(name) = &self.request.function else { return Ok(ids.collect()) };
+        let found = self.keys().position(|key| key == name).and_then(|position| ids.nth(position));
+        found.map(|id| vec![id]).ok_or_else(|| {
+            let keys: Vec<_> = self.keys().map(|key| format!("`{key}`")).collect();
+            let when = if self.request.stage == Some(Stage::Opt) { " after the passes" } else { "" };
+            ShowError::Unsuitable(format!(
+                "there is no function `{name}`{when}; choose from {}",
+                keys.join(", ")
+            ))
+        })
+    }
+
+    fn views(&self) -> Result<impl Iterator<Item = View<'_>>, ShowError> {
+        Ok(self.chosen()?.into_iter().map(|id| self.view(id)))
     }
 
     fn tables_of(&self, view: &View<'_>, cell: fn(Json) -> Cell) -> Result<Vec<Table>, ShowError> {
@@ -173,6 +207,11 @@ impl Report {
             Analysis::Constants => {
                 constants::sheet(view, ssa.as_ref().expect("`compile` builds SSA for this"))
             }
+            Analysis::Signs => signs::sheet(view)?,
+            Analysis::Ranges => ranges::sheet(view),
+            Analysis::Loops => loops::sheet(view),
+            Analysis::Interference => registers::interference(view)?,
+            Analysis::Colouring => registers::colouring(view)?,
         })
     }
 }

@@ -1,6 +1,6 @@
 //! Which analysis is wanted, and in what form.
 
-use std::io;
+use std::{io, num::NonZeroUsize};
 
 use simp_compiler::{
     ir::Nodes,
@@ -32,6 +32,16 @@ crate::choices! {
         Reaching = "reaching",
         /// The constants that each of three analyses finds
         Constants = "constants",
+        /// The sign of each variable
+        Signs = "signs",
+        /// The interval in which each value lies
+        Ranges = "ranges",
+        /// Natural loops, and how they nest
+        Loops = "loops",
+        /// The variables that cannot share a register
+        Interference = "interference",
+        /// Registers by graph colouring, and what spills
+        Colouring = "colouring",
     }
 }
 
@@ -49,6 +59,12 @@ pub struct Request {
     pub iterations: bool,
     /// The stage that is analysed, if it is not the PA.
     pub stage: Option<Stage>,
+    /// The only function that is shown, by its key in JSON: `main` is the main program.
+    pub function: Option<String>,
+    /// How many colours `colouring` may use, if not as many as it takes.
+    pub registers: Option<NonZeroUsize>,
+    /// Whether a picture has only labels in its nodes, and is made to fit a slide.
+    pub compact: bool,
 }
 
 /// Why something of an accepted program cannot be shown.
@@ -74,23 +90,44 @@ impl Analysis {
             _ => Language::ALL,
         }
     }
+
+    /// Whether it can be drawn, in a format that [is a picture](Format::is_picture).
+    pub fn is_graph(self) -> bool {
+        matches!(self, Self::Cfg | Self::Dom | Self::Interference | Self::Colouring)
+    }
 }
 
 impl Request {
     /// `analysis` of the basic blocks of the PA, as an aligned table.
     pub fn new(analysis: Analysis) -> Self {
-        Self { analysis, nodes: Nodes::Blocks, format: Format::Text, iterations: false, stage: None }
+        Self {
+            analysis,
+            nodes: Nodes::Blocks,
+            format: Format::Text,
+            iterations: false,
+            stage: None,
+            function: None,
+            registers: None,
+            compact: false,
+        }
     }
 
     /// Refuses options that the analysis cannot obey.
     pub fn check(&self) -> Result<(), ShowError> {
         let is_drawn = self.format.is_picture();
         let fault = match self.analysis {
-            Analysis::Cfg | Analysis::Dom if is_drawn && self.iterations => {
-                "`--iterations` needs `--format text` or `--format json`"
+            analysis if is_drawn && !analysis.is_graph() => {
+                "only `cfg`, `dom`, `interference` and `colouring` are graphs; use `--format text` or another format of tables"
             }
-            Analysis::Cfg | Analysis::Dom => return Ok(()),
-            _ if is_drawn => "only `cfg` and `dom` are graphs; use `--format text` or `--format json`",
+            _ if is_drawn && self.iterations => {
+                "`--iterations` needs `--format text` or another format of tables"
+            }
+            _ if !is_drawn && self.compact => {
+                "`--compact` is for pictures: add `--format svg` or `--format dot`"
+            }
+            analysis if self.registers.is_some() && analysis != Analysis::Colouring => {
+                "`--registers` is for `--emit colouring`"
+            }
             Analysis::Constants | Analysis::Renaming if self.stage.is_some() => {
                 "this analysis compares PA with SSA, so it takes no `--stage`"
             }

@@ -33,16 +33,23 @@ pub(super) struct Column<'a> {
     /// Its name in JSON. A column without one is in the text form alone.
     key: Option<&'static str>,
     cell: Box<dyn Fn(usize) -> Json + 'a>,
+    /// What JSON has instead, where a table has words.
+    stored: Option<Box<dyn Fn(usize) -> Json + 'a>>,
 }
 
 impl<'a> Column<'a> {
     pub(super) fn new(heading: impl Into<String>, cell: impl Fn(usize) -> Json + 'a) -> Self {
-        Self { heading: heading.into(), key: None, cell: Box::new(cell) }
+        Self { heading: heading.into(), key: None, cell: Box::new(cell), stored: None }
     }
 
     /// This column, in JSON too.
     pub(super) fn keyed(self, key: &'static str) -> Self {
         Self { key: Some(key), ..self }
+    }
+
+    /// This column, with other cells in JSON.
+    pub(super) fn stored_as(self, cell: impl Fn(usize) -> Json + 'a) -> Self {
+        Self { stored: Some(Box::new(cell)), ..self }
     }
 }
 
@@ -120,7 +127,7 @@ impl<'a> Sheet<'a> {
 
     /// The keyed cells of a row: an object, or the bare cell if there is only one.
     fn fact(&self, row: usize) -> Json {
-        let cell = |column: &Column<'_>| (column.cell)(row);
+        let cell = |column: &Column<'_>| column.stored.as_ref().unwrap_or(&column.cell)(row);
         let mut fields: Vec<_> =
             self.columns.iter().filter_map(|column| Some((column.key?, cell(column)))).collect();
         if !self.rounds.is_empty() {

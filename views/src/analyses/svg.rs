@@ -1,17 +1,60 @@
-//! The flow graph and the dominator tree as pictures.
+//! The flow graph, the dominator tree and the interference graph as pictures.
 
 use simp_compiler::analysis::Dominators;
 
-use super::{request::Analysis, view::View};
-use crate::picture::{self, Subject, TextLine, svg};
+use super::{
+    registers,
+    request::{Analysis, Request, ShowError},
+    view::View,
+};
+use crate::picture::{
+    self, Lie, Subject, TextLine, TooLarge,
+    svg::{Document, Drawing, Sheet},
+};
 
 /// One document with a picture of each function.
-pub(super) fn document<'a>(analysis: Analysis, views: impl Iterator<Item = View<'a>>) -> String {
-    let subject = if analysis == Analysis::Dom { Subject::DominatorTree } else { Subject::FlowGraph };
-    svg::document(&views.map(|view| sheet(subject, &view)).collect::<Vec<_>>()).to_string()
+pub(super) fn document<'a>(
+    request: &Request,
+    views: impl Iterator<Item = View<'a>>,
+) -> Result<String, ShowError> {
+    let views: Vec<_> = views.collect();
+    let sheets = |lie| {
+        let sheets = views.iter().map(|view| Ok(Sheet { title: view.title(), drawing: drawing(view, lie)? }));
+        sheets.collect::<Result<Vec<_>, ShowError>>()
+    };
+    if !request.compact {
+        return Ok(Document::new(&sheets(None)?).to_string());
+    }
+    let (upright, sideways) = (sheets(Some(Lie::Upright))?, sheets(Some(Lie::Sideways))?);
+    let [upright, sideways] = [&upright, &sideways].map(|sheets| Document::new(sheets).fitted_to_slide());
+    Ok(if sideways.scale > upright.scale { sideways } else { upright }.to_string())
 }
 
-fn sheet(subject: Subject, view: &View<'_>) -> svg::Sheet {
+/// Why the graph of `view` is not drawn, if it is not.
+pub(super) fn too_large(view: &View<'_>) -> Option<TooLarge> {
+    TooLarge::of(match subject(view) {
+        Some(_) => view.graph.nodes().len(),
+        None => registers::graph_of(view).ok()?.variables().len(),
+    })
+}
+
+/// Which graph of nodes is drawn, unless it is one of variables.
+fn subject(view: &View<'_>) -> Option<Subject> {
+    match view.request.analysis {
+        Analysis::Cfg => Some(Subject::FlowGraph),
+        Analysis::Dom => Some(Subject::DominatorTree),
+        _ => None,
+    }
+}
+
+/// It is compact if it is told how to `lie`.
+fn drawing(view: &View<'_>, lie: Option<Lie>) -> Result<Result<Drawing, TooLarge>, ShowError> {
+    let Some(subject) = subject(view) else {
+        return Ok(match too_large(view) {
+            Some(too_large) => Err(too_large),
+            None => Ok(Drawing::Ring(registers::ring(view)?)),
+        });
+    };
     let View { graph, printer, .. } = view;
     let text = |node| {
         let mut lines = Vec::new();
@@ -24,5 +67,9 @@ fn sheet(subject: Subject, view: &View<'_>) -> svg::Sheet {
         lines
     };
     let tree = Dominators::new(&graph.function, &graph.cfg);
-    svg::Sheet { title: view.title(), picture: picture::draw(subject, graph, &tree, text) }
+    let picture = match lie {
+        None => picture::draw(subject, graph, &tree, text),
+        Some(lie) => picture::draw_compact(subject, graph, &tree, text, lie),
+    };
+    Ok(picture.map(Drawing::Layers))
 }

@@ -1,12 +1,15 @@
 //! What every analysis starts from.
 
 use simp_compiler::{
-    analysis::FlowGraph,
+    analysis::{
+        FlowGraph,
+        dataflow::{Rounds, TooLarge},
+    },
     ir::{BlockId, FunctionId, Listing, Nodes, Printer},
 };
 
 use super::{
-    request::Request,
+    request::{Request, ShowError},
     sheet::{self, Column, Json, Sheet},
 };
 
@@ -17,23 +20,32 @@ pub(super) struct View<'a> {
     pub(super) graph: FlowGraph<'a>,
     pub(super) printer: Printer<'a>,
     pub(super) nodes: Nodes,
-    pub(super) iterations: bool,
+    pub(super) request: &'a Request,
 }
 
 impl<'a> View<'a> {
-    pub(super) fn new(listing: &'a Listing, id: FunctionId, request: &Request) -> Self {
-        let Request { nodes, iterations, .. } = *request;
+    pub(super) fn new(listing: &'a Listing, id: FunctionId, request: &'a Request) -> Self {
+        let nodes = request.nodes;
         let (graph, printer) = (FlowGraph::new(&listing.functions[id], nodes), Printer::new(listing, id));
-        Self { id, name: listing.function_name(id), graph, printer, nodes, iterations }
+        Self { id, name: listing.function_name(id), graph, printer, nodes, request }
     }
 
     pub(super) fn title(&self) -> String {
         self.name.map_or("main program".to_owned(), |name| format!("function {name}"))
     }
 
-    /// Its key in JSON. The main program has `main`, so a function of that name gets one that no other can have.
     pub(super) fn key(&self) -> Json {
-        self.name.map_or("main", |name| if name == "main" { "func main" } else { name }).into()
+        key_of(self.name).into()
+    }
+
+    /// Whether a fixed point must keep its rounds.
+    pub(super) fn rounds(&self) -> Rounds {
+        if self.request.iterations { Rounds::Kept } else { Rounds::Forgotten }
+    }
+
+    pub(super) fn too_large(&self, error: TooLarge) -> ShowError {
+        let advice = "try `--nodes blocks` without `--iterations`, or a smaller program";
+        ShowError::TooLarge(format!("{}: {error}; {advice}", self.title()))
     }
 
     /// A sheet with a row for each node.
@@ -66,4 +78,10 @@ impl<'a> View<'a> {
         let listed = nodes.into_iter().filter(|&node| self.graph.is_listed(node));
         sheet::set(listed.map(|node| self.graph.label(node).0))
     }
+}
+
+/// The key in JSON of the function with this `name`. The main program has `main`, so a function of
+/// that name gets one that no other can have.
+pub(super) fn key_of(name: Option<&str>) -> &str {
+    name.map_or("main", |name| if name == "main" { "func main" } else { name })
 }

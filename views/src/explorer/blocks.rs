@@ -137,7 +137,7 @@ fn geometry(mut picture: Picture, notation: Notation) -> Json {
         // A `branch` jumps when its condition holds, unlike the `ifn` in its outline.
         picture.edges.iter_mut().for_each(|edge| edge.condition = edge.condition.map(|value| !value));
     }
-    let Picture { width, height, margin, nodes, edges } = picture;
+    let Picture { width, height, margin, nodes, edges, .. } = picture;
     let boxes: Vec<_> = nodes.iter().map(|node| [node.left, node.top, node.width, node.height]).collect();
     let edges = edges
         .iter()

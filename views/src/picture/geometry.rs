@@ -1,6 +1,6 @@
 //! A picture as boxes and arrows, and the measures that they are drawn with.
 
-use simp_compiler::{analysis::FlowGraph, ir::BlockId};
+use simp_compiler::ir::BlockId;
 use unicode_width::UnicodeWidthStr;
 
 /// The colours, strokes and font of a picture.
@@ -32,6 +32,17 @@ pub(crate) struct Picture {
     /// A box for each block, in the order of their ids.
     pub(crate) nodes: Vec<Node>,
     pub(crate) edges: Vec<Edge>,
+    /// How it lies, if its boxes have nothing but a label.
+    pub(super) compact: Option<Lie>,
+}
+
+/// Which way the edges of a compact picture run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Lie {
+    /// Downward, like those of any other.
+    Upright,
+    /// To the right. It is laid out upright all the same, and x and y change places when it is written.
+    Sideways,
 }
 
 /// The box of a block.
@@ -78,13 +89,18 @@ pub(super) enum Direction {
 pub(crate) struct TooLarge(usize);
 
 impl TooLarge {
-    /// Why `graph` is not drawn, if it is not.
-    pub(crate) fn of(graph: &FlowGraph<'_>) -> Option<Self> {
-        (graph.nodes().len() > MOST_NODES).then_some(Self(graph.nodes().len()))
+    /// Why a graph of that many `nodes` is not drawn, if it is not.
+    pub(crate) fn of(nodes: usize) -> Option<Self> {
+        (nodes > MOST_NODES).then_some(Self(nodes))
     }
 }
 
 impl Node {
+    /// Its first label. An empty entry block has none.
+    pub(super) fn name(&self) -> &str {
+        self.lines.first().map_or("entry", |line| &line.label)
+    }
+
     pub(super) fn centre(&self) -> i32 {
         self.left + self.width / 2
     }
@@ -113,7 +129,7 @@ impl Edge {
     }
 }
 
-/// The position of `block` among the nodes. A [`FlowGraph`] numbers its blocks without gaps.
+/// The position of `block` among the nodes. A `FlowGraph` numbers its blocks without gaps.
 pub(crate) fn index(block: BlockId) -> usize {
     block.as_u32() as usize
 }

@@ -3,11 +3,12 @@
 //! The layout is layered, and follows the program's structure instead of searching: [`ranks`] gives
 //! each node its row, [`place`] puts it below its immediate dominator, and [`route`] draws the edges
 //! in the channels between the rows. [`svg`] writes the result as a file; the explorer draws the same
-//! geometry with the same [`STYLE`].
+//! geometry with the same [`STYLE`]. A graph with no direction has no layers, and is a [`ring`].
 
 mod geometry;
 mod place;
 mod ranks;
+pub(crate) mod ring;
 mod route;
 pub(crate) mod svg;
 #[cfg(test)]
@@ -21,7 +22,7 @@ use simp_compiler::{
 };
 
 use self::geometry::{Direction, Edge, Node, widest};
-pub(crate) use self::geometry::{LINE_HEIGHT, PADDING, Picture, STYLE, TextLine, TooLarge, index};
+pub(crate) use self::geometry::{LINE_HEIGHT, Lie, PADDING, Picture, STYLE, TextLine, TooLarge, index};
 
 /// Which graph is drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +38,43 @@ pub(crate) fn draw(
     tree: &Dominators,
     text: impl Fn(BlockId) -> Vec<TextLine>,
 ) -> Result<Picture, TooLarge> {
-    TooLarge::of(graph).map_or(Ok(()), Err)?;
+    Ok(laid_out(unplaced(subject, graph, tree, text)?))
+}
+
+/// The same, with boxes that are only large enough for the first label of `text`, and for their edges.
+pub(crate) fn draw_compact(
+    subject: Subject,
+    graph: &FlowGraph<'_>,
+    tree: &Dominators,
+    text: impl Fn(BlockId) -> Vec<TextLine>,
+    lie: Lie,
+) -> Result<Picture, TooLarge> {
+    let mut picture = Picture { compact: Some(lie), ..unplaced(subject, graph, tree, text)? };
+    for (position, node) in picture.nodes.iter_mut().enumerate() {
+        let ports =
+            |end: fn(&Edge) -> usize| picture.edges.iter().filter(|edge| end(edge) == position).count();
+        let for_edges = 12 + 14 * ports(|edge| edge.from).max(ports(|edge| edge.to)).max(1) as i32;
+        let (for_label, for_line) = (widest([node.name()]) + 3 * PADDING, LINE_HEIGHT + 2 * PADDING);
+        let (width, height) = if lie == Lie::Upright { (for_label, for_line) } else { (for_line, for_label) };
+        (node.width, node.height) = ((width.max(for_edges) + 1) & !1, height);
+    }
+    Ok(laid_out(picture))
+}
+
+fn laid_out(mut picture: Picture) -> Picture {
+    place::place(&mut picture);
+    route::route(&mut picture);
+    picture
+}
+
+/// The edges and the boxes, which have their sizes and their rows.
+fn unplaced(
+    subject: Subject,
+    graph: &FlowGraph<'_>,
+    tree: &Dominators,
+    text: impl Fn(BlockId) -> Vec<TextLine>,
+) -> Result<Picture, TooLarge> {
+    TooLarge::of(graph.nodes().len()).map_or(Ok(()), Err)?;
     let blocks = &graph.function.layout;
     let (edges, ranks) = match subject {
         Subject::FlowGraph => {
@@ -64,10 +101,7 @@ pub(crate) fn draw(
         rank: ranks[index(block)],
         parent: tree.immediate(block).map(index),
     });
-    let mut picture = Picture { width: 0, height: 0, margin, nodes: nodes.collect(), edges };
-    place::place(&mut picture);
-    route::route(&mut picture);
-    Ok(picture)
+    Ok(Picture { width: 0, height: 0, margin, nodes: nodes.collect(), edges, compact: None })
 }
 
 fn flow_edges(graph: &FlowGraph<'_>, tree: &Dominators) -> Vec<Edge> {

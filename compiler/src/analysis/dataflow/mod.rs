@@ -1,6 +1,7 @@
-//! Iterative data-flow analysis over sets of facts: one solver, and the textbook's problems.
+//! Iterative data-flow analysis: one solver, and the textbook's problems.
 //!
-//! Every problem has the same equations. With "before" and "after" taken in the direction of its flow,
+//! All but [`Signs`] are about sets of facts, and have the same equations. With "before" and "after"
+//! taken in the direction of the flow,
 //!
 //! ```text
 //! before(n) = ⋃ or ⋂ of after(m), over the nodes m from which facts flow to n
@@ -9,12 +10,16 @@
 //!
 //! The sets are dense, so this is for showing analyses; nothing on the way to a run uses it.
 
+mod fixed_point;
 mod problem;
 mod problems;
-mod solver;
+mod sets;
+mod signs;
 mod sweeps;
 
-pub use problem::{Problem, TooLarge};
+pub use fixed_point::{Rounds, TooLarge};
+pub use problem::Problem;
 pub use problems::{Definition, anticipable, available, dominance, liveness, reaching};
-pub use solver::{Rounds, Set, Solution};
+pub use sets::{Set, Solution};
+pub use signs::{Sign, Signs, State};
 pub(crate) use sweeps::Sweeps;

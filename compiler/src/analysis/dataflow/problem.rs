@@ -6,16 +6,11 @@ use cranelift_entity::SecondaryMap;
 use fixedbitset::FixedBitSet;
 use hashbrown::{HashMap, HashSet};
 
+use super::fixed_point::{Direction, Flow};
 use crate::{
     analysis::FlowGraph,
     ir::{BlockId, Variable},
 };
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Direction {
-    Forward,
-    Backward,
-}
 
 /// What holds where paths meet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,19 +37,13 @@ enum Event {
     Change(Resource),
 }
 
-/// A table of sets would take too much memory.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the sets of this analysis would be too large")]
-pub struct TooLarge;
-
 /// A set of facts, by their numbers, for each node.
 pub(super) type Sets = SecondaryMap<BlockId, FixedBitSet>;
 
 /// A data-flow problem on one graph: what each node does to the facts, in the order in which it does it.
 #[derive(Clone, Debug)]
 pub struct Problem<'a, Fact> {
-    pub(super) graph: &'a FlowGraph<'a>,
-    pub(super) direction: Direction,
+    pub(super) flow: Flow<'a>,
     pub(super) confluence: Confluence,
     pub(super) facts: Vec<Fact>,
     numbers: HashMap<Fact, usize>,
@@ -67,7 +56,7 @@ pub struct Problem<'a, Fact> {
 impl<'a, Fact: Clone + Eq + Hash> Problem<'a, Fact> {
     pub(super) fn new(graph: &'a FlowGraph<'a>, direction: Direction, confluence: Confluence) -> Self {
         let (facts, numbers, dependents, events, given) = Default::default();
-        Self { graph, direction, confluence, facts, numbers, dependents, events, given }
+        Self { flow: Flow { graph, direction }, confluence, facts, numbers, dependents, events, given }
     }
 
     /// The number of `fact`, which a change to any of `resources` kills.
@@ -96,7 +85,7 @@ impl<Fact> Problem<'_, Fact> {
     /// unless a change that was met earlier has killed it.
     pub(super) fn local_sets(&self, node: BlockId) -> (FixedBitSet, FixedBitSet) {
         let mut events = self.events[node].clone();
-        if self.direction == Direction::Forward {
+        if self.flow.direction == Direction::Forward {
             events.reverse();
         }
         let mut generated = FixedBitSet::with_capacity(self.facts.len());

@@ -1,9 +1,11 @@
 //! The problems of the textbook, each a direction, a confluence, and what a line does to its facts.
 
-use super::problem::{
-    Confluence::{May, Must},
-    Direction::{self, Backward, Forward},
-    Problem, Resource,
+use super::{
+    fixed_point::Direction::{self, Backward, Forward},
+    problem::{
+        Confluence::{May, Must},
+        Problem, Resource,
+    },
 };
 use crate::{
     analysis::FlowGraph,

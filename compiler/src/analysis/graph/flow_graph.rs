@@ -1,6 +1,6 @@
 //! The flow graph of a listed function, whose nodes keep their labels and their lines.
 
-use super::Cfg;
+use super::{Cfg, Dominators, Loops};
 use crate::ir::{BlockId, BlockLabels, Function, Label, Line, ListedFunction, Nodes};
 
 /// A function as its tables show it: a graph of blocks or of single instructions, named by label.
@@ -46,6 +46,14 @@ impl<'a> FlowGraph<'a> {
         let start = |node| self.listed.lines.partition_point(|line| line.label < self.labels[node]);
         let next = self.function.layout.get(node.as_u32() as usize + 1);
         &self.listed.lines[start(node)..next.map_or(self.listed.lines.len(), |&next| start(next))]
+    }
+
+    /// The natural loops of the nodes that can be reached.
+    pub fn loops(&self) -> Loops {
+        let edges_from = |&from| self.cfg.successors(from).iter().map(move |&to| (from, to));
+        let edges: Vec<_> = self.cfg.reverse_postorder().iter().flat_map(edges_from).collect();
+        let reached = Cfg::from_edges(self.cfg.node_count(), self.cfg.entry(), &edges);
+        Loops::new(&reached, &Dominators::new(&self.function, &reached))
     }
 
     /// Every line in order, with its node.

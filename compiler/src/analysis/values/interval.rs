@@ -6,7 +6,7 @@ use simp_runtime::BinaryOperator::{self, *};
 
 /// A set of numbers that is not empty: those from `low` to `high`, perhaps without 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Interval {
+pub struct Interval {
     low: i64,
     high: i64,
     has_zero: bool,
@@ -24,13 +24,18 @@ impl Interval {
         Self { low, high, has_zero: low <= 0 && 0 <= high }
     }
 
+    /// The least member and the greatest.
+    pub fn bounds(self) -> (i64, i64) {
+        (self.low, self.high)
+    }
+
     /// The only member, if there is only one.
     pub(crate) fn constant(self) -> Option<i64> {
         (self.low == self.high).then_some(self.low)
     }
 
     /// Whether 0 is a member.
-    pub(crate) fn has_zero(self) -> bool {
+    pub fn has_zero(self) -> bool {
         self.has_zero
     }
 
@@ -41,7 +46,7 @@ impl Interval {
     }
 
     /// The least interval that has the members of both.
-    pub(crate) fn union(self, other: Self) -> Self {
+    pub fn union(self, other: Self) -> Self {
         Self {
             low: self.low.min(other.low),
             high: self.high.max(other.high),

@@ -9,7 +9,7 @@ mod sccp;
 
 pub use constants::FlowInsensitive;
 pub(crate) use definitions::*;
-pub(crate) use interval::Interval;
-pub(crate) use ranges::Ranges;
+pub use interval::Interval;
+pub use ranges::Ranges;
 pub(crate) use redundant_phis::redundant_phis;
 pub use sccp::{Constancy, Sccp};

@@ -23,7 +23,7 @@ const MOST_CHANGES: u8 = 12;
 
 /// The ranges of one function's values. A value that is never computed has none.
 #[derive(Debug)]
-pub(crate) struct Ranges {
+pub struct Ranges {
     equations: PrimaryMap<Unknown, Equation>,
     solution: SecondaryMap<Unknown, Option<Interval>>,
     of_variables: SecondaryMap<Variable, PackedOption<Unknown>>,
@@ -57,6 +57,31 @@ enum Equation {
 impl Ranges {
     /// Analyses `function`, whose blocks are all reachable.
     pub(crate) fn new(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Self {
+        Self::observed(function, cfg, dominators, |_, _| {})
+    }
+
+    /// The same, with the ranges that each variable had on the way, in order.
+    pub fn with_history(
+        function: &Function,
+        cfg: &Cfg,
+        dominators: &Dominators,
+    ) -> (Self, SecondaryMap<Variable, Vec<Interval>>) {
+        let mut had = SecondaryMap::<Unknown, Vec<Interval>>::new();
+        let ranges = Self::observed(function, cfg, dominators, |unknown, range| had[unknown].push(range));
+        let history = ranges
+            .of_variables
+            .iter()
+            .filter_map(|(variable, unknown)| Some((variable, had[unknown.expand()?].clone())))
+            .collect();
+        (ranges, history)
+    }
+
+    fn observed(
+        function: &Function,
+        cfg: &Cfg,
+        dominators: &Dominators,
+        on_growth: impl FnMut(Unknown, Interval),
+    ) -> Self {
         let ranges = Self {
             equations: PrimaryMap::with_capacity(function.variables.count() + function.layout.len()),
             solution: SecondaryMap::new(),
@@ -80,17 +105,17 @@ impl Ranges {
         }
         let Writer { mut ranges, phi_operands, .. } = writer;
         let readers = ranges.connect(&phi_operands);
-        ranges.solve(&readers);
+        ranges.solve(&readers, on_growth);
         ranges
     }
 
     /// The range of `variable`, wherever it is used.
-    pub(crate) fn of(&self, variable: Variable) -> Option<Interval> {
+    pub fn of(&self, variable: Variable) -> Option<Interval> {
         self.solution[self.of_variables[variable].expand()?]
     }
 
     /// The ranges of the two operands, at the binary operation that assigns `variable`.
-    pub(crate) fn of_operands(&self, variable: Variable) -> Option<(Interval, Interval)> {
+    pub fn of_operands(&self, variable: Variable) -> Option<(Interval, Interval)> {
         let Equation::Binary(_, left, right) = self.equations[self.of_variables[variable].expand()?] else {
             return None;
         };
@@ -137,7 +162,7 @@ impl Ranges {
     }
 
     /// Takes the equations in order, and settles the earlier ones again before each next one.
-    fn solve(&mut self, readers: &Groups<Unknown, Unknown>) {
+    fn solve(&mut self, readers: &Groups<Unknown, Unknown>, mut on_growth: impl FnMut(Unknown, Interval)) {
         self.solution.resize(self.equations.len());
         let mut changes = table::<Unknown, u8>(self.equations.len());
         let mut stale = BinaryHeap::new();
@@ -148,6 +173,7 @@ impl Ranges {
                     changes[unknown] += 1;
                     let range = if changes[unknown] > MOST_CHANGES { Interval::FULL } else { range };
                     self.solution[unknown] = Some(range);
+                    on_growth(unknown, range);
                     for &reader in &readers[unknown] {
                         self.equations[reader].receive(range);
                         if reader <= latest && self.solution[reader] != Some(Interval::FULL) {

@@ -1,6 +1,6 @@
 //! `simpc --emit`: one stage of the pipeline, or one analysis.
 
-use std::{ffi::OsString, mem::ManuallyDrop, path::PathBuf};
+use std::{ffi::OsString, mem::ManuallyDrop, num::NonZeroUsize, path::PathBuf};
 
 use clap::{
     ValueEnum,
@@ -45,12 +45,15 @@ enum Subject {
 }
 
 fn subject() -> impl TypedValueParser<Value = Subject> {
-    const ALIAS: &str = "relabeled";
-    let forms = possible_values::<Form>()
-        .map(|form| if form.get_name() == Form::Relabelled.name() { form.alias(ALIAS) } else { form });
-    PossibleValuesParser::new(forms.chain(possible_values::<Analysis>())).map(|name| {
-        let form = || Subject::Form(Form::named(&name).unwrap_or(Form::Relabelled));
-        Analysis::named(&name).map_or_else(form, Subject::Analysis)
+    const OTHER_SPELLINGS: [(&str, &str); 2] = [("relabelled", "relabeled"), ("colouring", "coloring")];
+    let values = possible_values::<Form>().chain(possible_values::<Analysis>()).map(|value| {
+        let other = OTHER_SPELLINGS.iter().find(|(name, _)| *name == value.get_name());
+        value.aliases(other.map(|&(_, other)| other))
+    });
+    PossibleValuesParser::new(values).map(|name| {
+        let name = OTHER_SPELLINGS.iter().find(|(_, other)| *other == name).map_or(&*name, |(name, _)| name);
+        let subject = Analysis::named(name).map(Subject::Analysis).or(Form::named(name).map(Subject::Form));
+        subject.expect("clap has checked the name")
     })
 }
 
@@ -70,6 +73,15 @@ struct AnalysisOptions {
     /// The stage that is analysed; not for constants or renaming [default: pa]
     #[arg(long)]
     stage: Option<GraphStage>,
+    /// Show only this function; `main` is the main program
+    #[arg(long, value_name = "NAME")]
+    function: Option<String>,
+    /// How many colours `colouring` may use [default: as many as it takes]
+    #[arg(long, value_name = "K", value_parser = registers)]
+    registers: Option<NonZeroUsize>,
+    /// Draw only the labels, in a picture that fits a slide
+    #[arg(long)]
+    compact: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -82,12 +94,19 @@ enum GraphStage {
     Opt,
 }
 
+fn registers(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse().map_err(|_| "it must be a whole number, 1 or more")
+}
+
 impl AnalysisOptions {
     fn request(&self, analysis: Analysis, output: &OutputOption) -> Request {
         let mut request = Request::new(analysis);
         request.nodes = self.nodes.unwrap_or_default();
         request.format = self.format.or(output.format()).unwrap_or_default();
         request.iterations = self.iterations;
+        request.function = self.function.clone();
+        request.registers = self.registers;
+        request.compact = self.compact;
         request.stage = self.stage.map(|stage| match stage {
             GraphStage::Pa => Stage::Pa,
             GraphStage::Ssa => Stage::Ssa,
@@ -123,7 +142,7 @@ fn show_form(
     let purpose = format!("`--emit {}`", form.name());
     let plain_text = AnalysisOptions { format: Some(Format::Text), ..AnalysisOptions::default() };
     if arguments.analysis != AnalysisOptions::default() && arguments.analysis != plain_text {
-        let options = "`--nodes`, `--format`, `--iterations` and `--stage` are for analyses";
+        let options = "`--nodes`, `--format`, `--iterations`, `--stage`, `--function`, `--registers` and `--compact` are for analyses";
         return Err(Failure::usage(format!("{options}, and {purpose} prints a stage")));
     }
     if form == Form::Bytecode {

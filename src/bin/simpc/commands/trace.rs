@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use clap::ValueEnum;
-use simpc::{Language, PhiReading, Stage, TraceFormat};
+use simpc::{Choice, Language, PhiReading, Stage, TraceFormat};
 
 use crate::{
     arguments::{CompileOptions, InputArgument, LimitOptions, ProgramArgument, one_of},
@@ -31,9 +31,9 @@ pub(crate) struct Arguments {
     /// How φs are read
     #[arg(long, value_name = "READING", value_parser = one_of::<PhiReading>(), default_value = "parallel")]
     phi: PhiReading,
-    /// The form of each step
-    #[arg(long, value_parser = one_of::<TraceFormat>(), default_value = "text")]
-    format: TraceFormat,
+    /// The form of each step [default: as the ending of OUT says, or text]
+    #[arg(long, value_parser = one_of::<TraceFormat>())]
+    format: Option<TraceFormat>,
     /// Show the whole environment after each step, not only what changed
     #[arg(long, alias = "env")]
     environment: bool,
@@ -69,7 +69,8 @@ pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), F
     let compiler = arguments.compile.compiler(&file, "`trace`", Language::ALL, reporter)?;
     let listing = compiler.listing(file.source(), stage)?;
     let input = arguments.input.value(|| listing.reads_input(), reporter);
-    let trace = listing.trace(arguments.format, arguments.environment);
+    let format = arguments.format.or_else(|| TraceFormat::named(arguments.output.format()?.name()));
+    let trace = listing.trace(format.unwrap_or(TraceFormat::Text), arguments.environment);
     let mut machine = listing.into_machine(input, &arguments.limits.limits()).with_phis(arguments.phi);
 
     let mut output = arguments.output.open(&[&file])?;
