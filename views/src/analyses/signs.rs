@@ -23,7 +23,8 @@ pub(super) fn sheet<'v>(view: &'v View<'_>) -> Result<Sheet<'v>, ShowError> {
     let function = &view.graph.function;
     let mentioned = function
         .laid_out()
-        .flat_map(|(_, block)| block.operands().filter_map(Operand::variable).chain(block.definitions())).chain(function.signature.parameters.iter().copied());
+        .flat_map(|(_, block)| block.operands().filter_map(Operand::variable).chain(block.definitions()))
+        .chain(function.signature.parameters.iter().copied());
     let by_name: BTreeMap<_, _> =
         mentioned.map(|variable| (&view.printer.names()[variable], variable)).collect();
     let by_name = Rc::new(by_name);
