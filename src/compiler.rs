@@ -167,7 +167,8 @@ impl Compiler {
         if languages.contains(&self.language) {
             return Ok(());
         }
-        Err(self.reject(source, Diagnostic::error(format!("a program in {} has no `{what}`", self.language))))
+        let article = if self.language == Language::Graph { "" } else { "a program in " };
+        Err(self.reject(source, Diagnostic::error(format!("{article}{} has no `{what}`", self.language))))
     }
 
     /// Rejects `source` for a reason that no stage knows of.

@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 use simp_compiler::ir::Program;
 use simp_views::explorer::{self, PassRun, Stages};
 
-use crate::{Comparison, CompileError, Compiler, Diagnostic, Exploration, Focus, RunError, Source};
+use crate::{Comparison, CompileError, Compiler, Diagnostic, Exploration, Focus, Language, RunError, Source};
 
 /// The largest program that gets a page, in φs and instructions of SSA and in bytes of text.
 const MOST_INSTRUCTIONS: usize = 30_000;
@@ -31,11 +31,19 @@ pub struct Page {
 }
 
 impl Compiler {
-    /// Compiles `source`, and keeps what each stage and pass made of it.
+    /// Compiles `source`, and keeps what each stage and pass made of it. PA or SSA that parses and has
+    /// errors gets its first stage alone, with the errors as warnings.
     pub fn explore<'a>(&self, source: &'a Source) -> Result<Explorer<'a>, CompileError> {
+        let is_broken = self.language != Language::Simp && self.unobserved().check(source).is_err();
         let mut passes = Vec::new();
         let (stages, _) =
             self.observed(source, &mut |step| passes.extend(PassRun::of(step)), |pipeline| {
+                if is_broken {
+                    let written = pipeline.pa_for_analysis()?;
+                    let fits = size(&Program::from_listing(written.clone())) <= MOST_INSTRUCTIONS;
+                    return Ok((fits && source.text().len() <= MOST_BYTES)
+                        .then(|| Stages::broken(written, self.language)));
+                }
                 let first = pipeline.pa()?;
                 let ssa = pipeline.construct(first.clone())?;
                 let fits = size(&ssa) <= MOST_INSTRUCTIONS && source.text().len() <= MOST_BYTES;

@@ -56,7 +56,7 @@ impl Compiler {
                 Form::Ast => Box::new(syntax::show_tree(&pipeline.ast()?)),
                 Form::Types => Box::new(pipeline.typed().map(|it| check::show_types(&it.ast, &it.types))?),
                 Form::Pa => Box::new(pipeline.listing(Stage::Pa)?),
-                Form::Ssa => Box::new(pipeline.ssa()?),
+                Form::Ssa => Box::new(pipeline.listing(Stage::Ssa)?),
                 Form::StructuredSsa => Box::new(ssa::structured(&pipeline.typed()?.ast)),
                 Form::Opt => Box::new(pipeline.opt()?),
                 Form::Relocated => Box::new(pipeline.relocated()?),

@@ -31,6 +31,7 @@ mod form;
 mod listing;
 mod passes;
 mod program;
+mod proof;
 mod source_tree;
 mod webassembly;
 mod wording;
@@ -45,9 +46,11 @@ pub use form::Form;
 pub use listing::{Listing, Trace, TraceFormat};
 pub use passes::{Optimization, Pass};
 pub use program::Program;
+pub use proof::{ProofError, Task};
 pub use simp_compiler::{
     Annotation, Diagnostic, Location, Severity, Source, Span,
-    ir::Nodes,
+    import::{ExtraPhi, Proof, ProofErrorKind},
+    ir::{LabelName, Nodes},
     lower::Munch,
     pipeline::{Language, Stage},
     printable,

@@ -18,7 +18,7 @@ use crate::{
     bytecode::Verified,
     check::{self, Types},
     codegen,
-    import::{self, Dialect},
+    import::{self, Dialect, Proof, ProofErrorKind, Task},
     ir::{Listing, Program},
     lower::{self, Munch},
     opt::{self, Level, Pass},
@@ -38,6 +38,8 @@ pub enum Language {
     Pa,
     /// Pseudo-assembly in SSA form, which is verified and used as it stands.
     Ssa,
+    /// A bare graph, `A -> B, C`. It has no code, so it can only be analysed.
+    Graph,
 }
 
 /// A stage that is a listing, and so can run on the small-step machine.
@@ -131,6 +133,12 @@ impl Pipeline<'_> {
     pub fn pa(&mut self) -> Result<Listing, Rejected> {
         let source = self.source;
         match self.language.dialect() {
+            None if self.language == Language::Graph => {
+                let error =
+                    Diagnostic::error(format!("`{}` is a bare graph, and has no code", source.name()));
+                self.diagnostics.report(error.help("`--emit cfg`, `dom`, `df` and `loops` show a graph"));
+                Err(Rejected)
+            }
             None => self.typed().map(|typed| self.lower(&typed)),
             Some(dialect) => {
                 self.timed("parse", |diagnostics| import::parse(source, dialect, diagnostics)).ok_or(Rejected)
@@ -138,15 +146,22 @@ impl Pipeline<'_> {
         }
     }
 
-    /// PA to analyse and not to run, in which a use that may be unassigned is only a warning.
+    /// Code to look at and not to run: any PA, SSA or graph that parses, and SIMP even if it may use a
+    /// variable unassigned. Its faults are only warnings. Those of PA and SSA are also marked in the listing.
     pub fn pa_for_analysis(&mut self) -> Result<Listing, Rejected> {
-        match self.language {
-            Language::Simp => self.typed_with(Severity::Warning).map(|typed| self.lower(&typed)),
-            Language::Pa => {
-                self.pa().inspect(|pa| import::warn_of_unassigned_uses(pa, self.source, self.diagnostics))
+        let source = self.source;
+        let listing = match self.language {
+            Language::Simp => self.typed_with(Severity::Warning).map(|typed| self.lower(&typed))?,
+            Language::Graph => {
+                self.timed("parse", |diagnostics| import::parse_graph(source, diagnostics)).ok_or(Rejected)?
             }
-            Language::Ssa => self.listing(Stage::Pa),
-        }
+            Language::Pa | Language::Ssa => self.pa()?,
+        };
+        let faults = self
+            .language
+            .dialect()
+            .map(|dialect| import::faults(&listing, dialect, source, self.diagnostics));
+        Ok(Listing { faults: faults.unwrap_or_default(), ..listing })
     }
 
     /// SSA as it is built. No later stage finds fault with a program.
@@ -194,7 +209,12 @@ impl Pipeline<'_> {
                 self.language.dialect().map(|dialect| self.import(&pa, dialect)).transpose()?;
                 Ok(pa)
             }
-            Stage::Ssa => Ok(Listing::of(&self.ssa()?)),
+            Stage::Ssa if self.language == Language::Simp => Ok(Listing::of(&self.ssa()?)),
+            Stage::Ssa => {
+                let pa = self.pa()?;
+                let ssa = self.construct(pa.clone())?;
+                Ok(self.list_ssa(&pa, &ssa))
+            }
             Stage::Opt => Ok(Listing::of(&self.opt()?)),
             Stage::Relabelled => self.relabelled(),
         }
@@ -202,7 +222,23 @@ impl Pipeline<'_> {
 
     /// Finds every error and warning, and does no more.
     pub fn check(&mut self) -> Result<(), Rejected> {
-        if self.language == Language::Simp { self.typed().map(drop) } else { self.ssa().map(drop) }
+        match self.language {
+            Language::Simp => self.typed().map(drop),
+            Language::Pa | Language::Ssa => self.ssa().map(drop),
+            Language::Graph => self.pa_for_analysis().map(drop),
+        }
+    }
+
+    /// The PA of this program, as what SSA forms are proved against.
+    pub fn task(&mut self) -> Result<Task, Rejected> {
+        let (name, is_lowered) = (self.source.name().to_owned(), self.language == Language::Simp);
+        Ok(Task { listing: self.listing(Stage::Pa)?, name, is_lowered })
+    }
+
+    /// Proves that the text is an SSA form of `task`.
+    pub fn prove(&mut self, task: &Task) -> Result<Proof, ProofErrorKind> {
+        let source = self.source;
+        self.timed("prove", |diagnostics| import::prove(source, task, diagnostics))
     }
 }
 
@@ -231,6 +267,15 @@ impl Pipeline<'_> {
             debug_assert!(unassigned.is_empty(), "SIMP's checks leave no use unassigned");
             program
         }))
+    }
+
+    /// The listing of `ssa`, which was just constructed from `pa`. A written text keeps its labels.
+    pub fn list_ssa(&self, pa: &Listing, ssa: &Program) -> Listing {
+        match self.language.dialect() {
+            None => Listing::of(ssa),
+            Some(Dialect::Pa) => ssa::list_constructed(pa, ssa),
+            Some(Dialect::Ssa) => ssa::list_adopted(pa.clone()),
+        }
     }
 
     /// Into SSA form from text that was written by hand, whose flow has not been checked yet.
@@ -277,6 +322,11 @@ impl Pipeline<'_> {
 }
 
 impl<'a> Pipeline<'a> {
+    /// The language of the text.
+    pub fn language(&self) -> Language {
+        self.language
+    }
+
     /// A compilation of `source` that reports to `diagnostics`.
     pub fn new(
         source: &'a Source,
@@ -352,12 +402,12 @@ impl Options {
 }
 
 impl Language {
-    /// Every language.
+    /// Every language of programs, which a bare graph is not.
     pub const ALL: &[Self] = &[Self::Simp, Self::Pa, Self::Ssa];
 
     fn dialect(self) -> Option<Dialect> {
         match self {
-            Self::Simp => None,
+            Self::Simp | Self::Graph => None,
             Self::Pa => Some(Dialect::Pa),
             Self::Ssa => Some(Dialect::Ssa),
         }
@@ -370,6 +420,7 @@ impl fmt::Display for Language {
             Self::Simp => "SIMP",
             Self::Pa => "PA",
             Self::Ssa => "SSA",
+            Self::Graph => "a bare graph",
         })
     }
 }

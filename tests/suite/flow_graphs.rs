@@ -212,7 +212,7 @@ fn check_tops<Fact: Clone + PartialEq + std::fmt::Debug>(
             solutions.each_ref().map(|solution| solution.set(Set::In, node).collect::<Vec<_>>());
         assert!(found == again && found.iter().all(|fact| candidates.contains(fact)));
         for fact in candidates {
-            assert_eq!(found.contains(&fact), holds(fact, top), "{fact:?} at label {}", graph.label(node));
+            assert_eq!(found.contains(&fact), holds(fact, top), "{fact:?} at {:?}", graph.label(node));
         }
     }
 }

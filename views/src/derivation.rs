@@ -35,7 +35,7 @@ impl Layout {
                     .map(|phi| printer.phi(phi).to_string().width())
                     .fold(statement, usize::max);
                 layout.instruction = layout.instruction.max(widest.min(Self::WIDEST_INSTRUCTION));
-                layout.label = layout.label.max(line.label.to_string().len());
+                layout.label = layout.label.max(printer.label(line.last_label()).to_string().width());
             }
             let call = listing
                 .function_name(id)
@@ -55,7 +55,7 @@ impl Layout {
         }
         let marker = if step.rule == Rule::Phi1 { Self::NO_PHIS } else { "" };
         let instruction = padded(&format!("{marker}{}", step.instruction), self.instruction);
-        let (Step { label, from, rule, .. }, width) = (step, self.label);
+        let (Step { label_name: label, from_name: from, rule, .. }, width) = (step, self.label);
         let mut changes = changes(step, machine);
         if with_environment {
             changes = format!("{}  {{{}}}", padded(&changes, 20), bindings(machine.environment()));
@@ -73,6 +73,7 @@ fn changes(step: &Step, machine: &Machine) -> String {
             format!("enters {}({writes})", machine.function().unwrap_or_default())
         }
         Step { divergence: Some(parted), .. } => format!("{writes}, but {} in parallel", parted.parallel),
+        Step { rule: Rule::Phi2, writes, .. } if writes.is_empty() => "no value".to_owned(),
         Step { store: Some(store), .. } => format!("{}[{}] = {}", store.array, store.index, store.value),
         Step { output: Some(output), .. } => format!("prints \"{output}\""),
         Step { result: Some(result), .. } => format!("result {result}"),
@@ -91,8 +92,7 @@ fn padded(text: &str, width: usize) -> String {
 /// `label`, `from`, `rule` and `writes`, and then whatever else applies to `step`.
 pub fn json(step: &Step, machine: &Machine, with_environment: bool) -> Json {
     let writes: Json = step.writes.iter().map(|(name, value)| (name.as_str(), word(*value))).collect();
-    let mut object =
-        json!({ "label": step.label, "from": step.from, "rule": step.rule.to_string(), "writes": writes });
+    let mut object = json!({ "label": step.label_name, "from": step.from_name, "rule": step.rule.to_string(), "writes": writes });
     let store = step
         .store
         .map(|store| json!({ "array": word(store.array), "index": store.index, "value": word(store.value) }));

@@ -2,16 +2,22 @@
 //!
 //! The parser has checked labels and calls. What is left concerns values: PA must assign before it
 //! uses, SSA must keep the rules of its form, and no value may be both a number and an array.
+//! Beyond that, `prove` tells whether valid SSA is also right for its task.
 
+mod missing_values;
 mod parse;
 mod phis;
+mod prove;
 mod single_assignment;
 mod subject;
 mod unassigned;
 
 use cranelift_entity::PrimaryMap;
 
-pub use self::parse::{Dialect, parse};
+pub use self::{
+    parse::{Dialect, parse, parse_graph},
+    prove::{ExtraPhi, Proof, ProofErrorKind, Task, prove},
+};
 use self::{
     subject::{Subject, Subjects},
     unassigned::Use,
@@ -20,6 +26,7 @@ use crate::{
     Diagnostic, Diagnostics, Severity, Source,
     analysis::Shapes,
     ir::{Function, FunctionId, Instruction, Listing, Name, Nodes, Operation, Program, Statement},
+    source::stem,
     ssa::{self, Flavour, UnassignedUse},
 };
 
@@ -34,9 +41,12 @@ pub fn to_ssa(
 ) -> Option<Program> {
     let subjects = Subject::all(listing, dialect, source);
     check_results(&subjects, diagnostics);
-    subjects.values().for_each(|subject| warn_of_unreachable_code(subject, diagnostics));
+    for subject in subjects.values() {
+        warn_of_unreachable_code(subject, diagnostics);
+        warn_of_renamed_result(subject, diagnostics);
+    }
     let program = match dialect {
-        Dialect::Pa => construct(&subjects, listing, flavour, Severity::Error, diagnostics),
+        Dialect::Pa => construct(&subjects, listing, flavour, diagnostics),
         Dialect::Ssa => adopt(&subjects, listing, diagnostics)?,
     };
     if diagnostics.has_errors() {
@@ -45,10 +55,22 @@ pub fn to_ssa(
     Shapes::infer(&program).map_err(|error| diagnostics.report(error)).ok().map(|_| program)
 }
 
-/// Only warns of the variables that the PA `listing` may use unassigned, as textbook examples do.
-pub fn warn_of_unassigned_uses(listing: &Listing, source: &Source, diagnostics: &mut Diagnostics) {
-    let subjects = Subject::all(listing, Dialect::Pa, source);
-    construct(&subjects, listing, Flavour::Minimal, Severity::Warning, diagnostics);
+/// The errors of a `listing` that is only to be looked at. They are reported as warnings.
+pub fn faults(
+    listing: &Listing,
+    dialect: Dialect,
+    source: &Source,
+    diagnostics: &mut Diagnostics,
+) -> Vec<Diagnostic> {
+    let mut found = Diagnostics::default();
+    to_ssa(listing, dialect, Flavour::Minimal, source, &mut found);
+    let (errors, warnings): (Vec<_>, Vec<_>) =
+        found.sorted().into_iter().cloned().partition(|each| each.severity == Severity::Error);
+    // The tables of PA name its unreachable lines themselves.
+    for diagnostic in errors.iter().chain(warnings.iter().filter(|_| dialect == Dialect::Ssa)) {
+        diagnostics.report_with(Severity::Warning, || diagnostic.clone());
+    }
+    errors
 }
 
 /// Builds SSA form, which finds the unassigned uses on its way.
@@ -56,7 +78,6 @@ fn construct(
     subjects: &Subjects<'_>,
     listing: &Listing,
     flavour: Flavour,
-    severity: Severity,
     diagnostics: &mut Diagnostics,
 ) -> Program {
     let mut program = Program::from_listing(listing.clone());
@@ -64,7 +85,6 @@ fn construct(
         unassigned::report(
             &subjects[uses[0].0],
             uses.iter().map(|(_, found)| found.into()).collect(),
-            severity,
             diagnostics,
         );
     }
@@ -78,10 +98,16 @@ fn adopt(subjects: &Subjects<'_>, listing: &Listing, diagnostics: &mut Diagnosti
         let definitions = single_assignment::definitions(subject, diagnostics);
         let (mut function, labels) = Function::from_listed(subject.function.clone(), Nodes::Blocks);
         let mut uses = single_assignment::undominated_uses(subject, &definitions, &function, &labels);
+        let hollow = missing_values::hollow_phis(subject, &definitions, diagnostics);
+        for block in function.blocks.values_mut() {
+            block.phis.retain(|phi| {
+                !hollow.contains_key(&phi.destination) || function.variables.is_result(phi.destination)
+            });
+        }
         if has_sound_phis {
             uses.extend(rename_result_register(subject, &mut function).iter().map(Use::from));
         }
-        unassigned::report(subject, uses, Severity::Error, diagnostics);
+        unassigned::report(subject, uses, diagnostics);
         if !diagnostics.has_errors() {
             phis::warn_of_needless(subject, &function, diagnostics);
         }
@@ -141,16 +167,44 @@ fn check_results(subjects: &Subjects<'_>, diagnostics: &mut Diagnostics) {
     }
 }
 
+/// `rret0` is an ordinary variable, so a function that assigns only that has no result.
+fn warn_of_renamed_result(subject: &Subject<'_>, diagnostics: &mut Diagnostics) {
+    if subject.function.result.is_some() {
+        return;
+    }
+    let is_lookalike = |name: &str| {
+        ["rret", "retr"].iter().any(|plain| stem(name).replace('_', "").eq_ignore_ascii_case(plain))
+    };
+    let mut assigned = subject.reachable_lines().flat_map(|(_, line)| line.definitions());
+    if let Some((variable, origin)) = assigned.find(|&(variable, _)| is_lookalike(subject.name(variable))) {
+        let whole = if subject.function.signature.name.is_some() { "function" } else { "program" };
+        diagnostics.report(
+            Diagnostic::warning(format!(
+                "`{}` is not `rret`, so this {whole} has no result",
+                subject.name(variable)
+            ))
+            .at(origin.span, "this assigns an ordinary variable")
+            .help("write `rret`: the result register has no versions, even in SSA"),
+        );
+    }
+}
+
 /// Lowering by the book leaves a `goto` or a `ret` after a `ret`; only real work is worth a warning.
 fn warn_of_unreachable_code(subject: &Subject<'_>, diagnostics: &mut Diagnostics) {
     let mut lines = subject.function.lines.as_slice();
     for run in subject.reachable.chunk_by(PartialEq::eq) {
         let (these, rest) = lines.split_at(run.len());
-        if !run[0] && these.iter().any(|line| line.statement.falls_through()) {
+        if !run[0]
+            && these.iter().any(|line| line.statement.falls_through() && line.statement != Statement::Nop)
+        {
             let (first, last) = (&these[0], &these[these.len() - 1]);
             let extent = match first.label == last.label {
-                true => format!("no path leads to label {}", first.label),
-                false => format!("no path leads to labels {} to {}", first.label, last.label),
+                true => format!("no path leads to label {}", subject.label(first.label)),
+                false => format!(
+                    "no path leads to labels {} to {}",
+                    subject.label(first.label),
+                    subject.label(last.label)
+                ),
             };
             diagnostics.report(Diagnostic::warning("unreachable code").at(first.origin.span, extent));
         }

@@ -31,11 +31,12 @@ pub(super) fn check_labels(subject: &Subject<'_>, diagnostics: &mut Diagnostics)
             line.phis.iter().filter_map(|phi| label_error(subject, line.label, phi, &allowed, &needed))
         {
             are_sound = false;
-            let error = error.note(ways_in(line.label, &allowed));
+            let error = error.note(ways_in(subject, line.label, &allowed));
             diagnostics.report(match way_in {
-                Some((begin, _)) => {
-                    error.note(format!("at the first instruction, {begin} stands for the way in"))
-                }
+                Some((begin, _)) => error.note(format!(
+                    "at the first instruction, {} stands for the way in",
+                    subject.label(begin)
+                )),
                 None => error,
             });
         }
@@ -50,28 +51,30 @@ fn label_error(
     allowed: &[Label],
     needed: &[Label],
 ) -> Option<Diagnostic> {
-    let (name, span) = (subject.name(phi.destination), phi.origin.span);
-    let place = |label| place_of_label(subject.source, span, label);
+    let (name, span, at) = (subject.name(phi.destination), phi.origin.span, subject.label(at));
     let mut named = HashSet::new();
-    for &(label, _) in &phi.operands {
-        if allowed.binary_search(&label).is_err() {
+    for &(from, _) in &phi.operands {
+        let label = subject.label(from);
+        let place = || place_of_label(subject.source, span, &label).unwrap_or(span);
+        if from == Label::NONE {
+            let message = format!("the φ of `{name}` has more operands than label {at} has predecessors");
+            return Some(Diagnostic::error(message).at(span, ""));
+        }
+        if allowed.binary_search(&from).is_err() {
             let error = Diagnostic::error(format!(
                 "the φ of `{name}` names label {label}, which is not a predecessor of label {at}"
             ));
-            let advice =
-                "an operand names the instruction that runs just before, not the one that assigns it";
-            return Some(
-                error.at(place(label), format!("control never goes from {label} to {at}")).help(advice),
-            );
+            let error = error.at(place(), format!("control never goes from {label} to {at}"));
+            return Some(with_cause(error, subject, from, phi));
         }
-        if !named.insert(label) {
+        if !named.insert(from) {
             let error = Diagnostic::error(format!("the φ of `{name}` names label {label} twice"));
-            return Some(error.at(place(label), "named again here"));
+            return Some(error.at(place(), "named again here"));
         }
     }
     let &missing = needed.iter().find(|&label| !named.contains(label))?;
-    let error =
-        Diagnostic::error(format!("the φ of `{name}` has no operand for label {missing}")).at(span, "");
+    let message = format!("the φ of `{name}` has no operand for label {}", subject.label(missing));
+    let error = Diagnostic::error(message).at(span, "");
     Some(match subject.function.position(missing) {
         Some(from) => error
             .at(subject.function.lines[from].origin.span, format!("control goes from here to label {at}")),
@@ -79,8 +82,23 @@ fn label_error(
     })
 }
 
-fn ways_in(at: Label, ways: &[Label]) -> String {
-    let listed: Vec<String> = ways.iter().take(LISTED).map(Label::to_string).collect();
+/// Adds the likely reason why `phi` names the label `from`, which does not lead to it.
+fn with_cause(error: Diagnostic, subject: &Subject<'_>, from: Label, phi: &ListedPhi) -> Diagnostic {
+    let Some(line) = subject.function.position(from).map(|position| &subject.function.lines[position]) else {
+        return error;
+    };
+    match line.statement.target() {
+        Some(target) => error.at(line.origin.span, format!("it jumps to {} instead", subject.label(target))),
+        None if line.definitions().any(|(assigned, _)| phi.operands.contains(&(from, assigned.into()))) => {
+            error.help("an operand names the instruction that runs just before, not the one that assigns it")
+        }
+        None => error.help("an operand names the instruction that runs just before the φ"),
+    }
+}
+
+fn ways_in(subject: &Subject<'_>, at: Label, ways: &[Label]) -> String {
+    let at = subject.label(at);
+    let listed: Vec<String> = ways.iter().take(LISTED).map(|&way| subject.label(way).to_string()).collect();
     match &listed[..] {
         [] => format!("nothing leads to label {at}"),
         [only] => format!("label {at} is entered only from {only}"),

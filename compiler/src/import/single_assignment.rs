@@ -28,11 +28,10 @@ pub(super) enum Definition {
     Repeated(Span),
 }
 
+pub(super) type Definitions = SecondaryMap<Variable, Definition>;
+
 /// Where each variable is assigned. Second assignments are reported; `rret` may have them, except by two φs at once.
-pub(super) fn definitions(
-    subject: &Subject<'_>,
-    diagnostics: &mut Diagnostics,
-) -> SecondaryMap<Variable, Definition> {
+pub(super) fn definitions(subject: &Subject<'_>, diagnostics: &mut Diagnostics) -> Definitions {
     let function = subject.function;
     let mut definitions = SecondaryMap::new();
     function
@@ -79,7 +78,7 @@ pub(super) fn definitions(
 /// The uses, in code that can run, that their definitions do not dominate. `rret` is left out.
 pub(super) fn undominated_uses(
     subject: &Subject<'_>,
-    definitions: &SecondaryMap<Variable, Definition>,
+    definitions: &Definitions,
     function: &Function,
     labels: &BlockLabels,
 ) -> Vec<Use> {
@@ -105,18 +104,13 @@ pub(super) fn undominated_uses(
     for (position, line) in subject.reachable_lines() {
         for phi in &line.phis {
             // A φ reads its operand at the end of the line that the operand names.
-            for &(label, operand) in &phi.operands {
-                match subject.function.position(label) {
-                    Some(from)
-                        if subject.reachable[from]
-                            && subject.function.successors(from).any(|to| to == position) =>
-                    {
-                        check(operand, Some((label, Progress::Statement)), phi.origin.span, Some(label));
-                    }
-                    None if position == 0 && label == subject.function.begin => {
-                        check(operand, None, phi.origin.span, Some(label));
-                    }
-                    _ => {}
+            for &(label, operand) in
+                phi.operands.iter().filter(|(from, _)| subject.can_come_from(*from, position))
+            {
+                // One that has no value is for `missing_values` to judge.
+                if operand.variable().is_some_and(|read| !matches!(definitions[read], Definition::Missing)) {
+                    let point = (label != subject.function.begin).then_some((label, Progress::Statement));
+                    check(operand, point, phi.origin.span, Some(label));
                 }
             }
         }

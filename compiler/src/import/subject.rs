@@ -2,10 +2,10 @@
 
 use cranelift_entity::PrimaryMap;
 
-use super::parse::Dialect;
+use super::parse::{Dialect, place_of_label, place_of_variable};
 use crate::{
-    Source,
-    ir::{FunctionId, Line, ListedFunction, Listing, Name, Variable},
+    Source, Span,
+    ir::{FunctionId, Label, LabelName, Line, ListedFunction, Listing, Name, Operand, Variable},
 };
 
 pub(super) struct Subject<'a> {
@@ -32,6 +32,29 @@ impl<'a> Subject<'a> {
         match self.function.variables.name(variable) {
             Name::Written(symbol) => &self.listing.symbols[symbol],
             Name::Result | Name::Temporary(_) => "rret",
+        }
+    }
+
+    /// The name of `label` as it was written.
+    pub(super) fn label(&self, label: Label) -> LabelName {
+        self.listing.labels.name(label)
+    }
+
+    /// Where the instruction at `span` reads `operand`, or the φ there does so on the way `from` a label.
+    pub(super) fn place(&self, span: Span, operand: Operand, from: Option<Label>) -> Span {
+        let labelled = from.and_then(|from| place_of_label(self.source, span, &self.label(from)));
+        labelled
+            .or(operand.variable().map(|read| place_of_variable(self.source, span, self.name(read))))
+            .unwrap_or(span)
+    }
+
+    /// Whether a run can go straight from the label `from` to the line at `position`.
+    pub(super) fn can_come_from(&self, from: Label, position: usize) -> bool {
+        match self.function.position(from) {
+            Some(before) => {
+                self.reachable[before] && self.function.successors(before).any(|to| to == position)
+            }
+            None => position == 0 && from == self.function.begin,
         }
     }
 

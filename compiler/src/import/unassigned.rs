@@ -4,14 +4,11 @@ use std::collections::VecDeque;
 
 use hashbrown::HashSet;
 
-use super::{
-    parse::{Dialect, place_of_label, place_of_variable},
-    subject::Subject,
-};
+use super::{parse::Dialect, subject::Subject};
 use crate::{
     Diagnostic, Diagnostics, Severity, Span,
     ir::{Label, Line, Statement, Variable},
-    source::nearest_name,
+    source::{nearest_name, stem},
     ssa::UnassignedUse,
 };
 
@@ -32,16 +29,11 @@ impl From<&UnassignedUse> for Use {
 }
 
 /// Reports the first of `uses` for each variable.
-pub(super) fn report(
-    subject: &Subject<'_>,
-    mut uses: Vec<Use>,
-    severity: Severity,
-    diagnostics: &mut Diagnostics,
-) {
+pub(super) fn report(subject: &Subject<'_>, mut uses: Vec<Use>, diagnostics: &mut Diagnostics) {
     uses.sort_by_key(|faulty| faulty.span);
     let mut reported = HashSet::new();
     for faulty in uses.into_iter().filter(|faulty| reported.insert(faulty.variable)) {
-        diagnostics.report_with(severity, || explain(subject, faulty));
+        diagnostics.report_with(Severity::Error, || explain(subject, faulty));
     }
 }
 
@@ -51,12 +43,10 @@ fn explain(subject: &Subject<'_>, faulty: Use) -> Diagnostic {
         line.definitions().find(|&(variable, _)| variable == faulty.variable).map(|(_, origin)| origin.span)
     };
     let assignments: Vec<Option<Span>> = function.lines.iter().map(assignment).collect();
-    let (place, position) = match faulty.edge {
-        Some(label) => (place_of_label(subject.source, faulty.span, label), function.position(label)),
-        None => (
-            place_of_variable(subject.source, faulty.span, name),
-            Some(function.lines.partition_point(|line| line.origin.span < faulty.span)),
-        ),
+    let place = subject.place(faulty.span, faulty.variable.into(), faulty.edge);
+    let position = match faulty.edge {
+        Some(label) => function.position(label),
+        None => Some(function.lines.partition_point(|line| line.origin.span < faulty.span)),
     };
     let Some(&first_assignment) = assignments.iter().flatten().next() else {
         return never_assigned(subject, name, place);
@@ -72,7 +62,7 @@ fn explain(subject: &Subject<'_>, faulty: Use) -> Diagnostic {
     } else if subject.dialect == Dialect::Ssa && !is_result {
         let error = Diagnostic::error(format!("the definition of `{name}` does not dominate this use"));
         match faulty.edge {
-            Some(label) => (error.at(place, format!("read on the way from label {label}")))
+            Some(label) => (error.at(place, format!("read on the way from label {}", subject.label(label))))
                 .note("a φ's operand must be assigned on every path to the end of the label that it names"),
             None => (error.at(place, "some path gets here without passing the definition"))
                 .help("assign a version on every path, and merge the versions with a φ"),
@@ -84,7 +74,7 @@ fn explain(subject: &Subject<'_>, faulty: Use) -> Diagnostic {
     };
     match position.and_then(|position| skipping_branch(subject, &assignments, position)) {
         Some(Skip { branch, towards, assignment }) => error
-            .at(branch, format!("going from here to label {towards} skips the assignment"))
+            .at(branch, format!("going from here to label {} skips the assignment", subject.label(towards)))
             .at(assignment, format!("`{name}` is assigned here")),
         None => error.at(first_assignment, format!("`{name}` is assigned here, but not before the use")),
     }
@@ -95,7 +85,10 @@ fn never_assigned(subject: &Subject<'_>, name: &str, place: Span) -> Diagnostic 
     let error = Diagnostic::error(format!("`{name}` is never assigned")).at(place, "used here");
     let assigned = function.lines.iter().flat_map(Line::definitions).map(|(variable, _)| variable);
     let known = function.signature.parameters.iter().copied().chain(assigned);
-    match (name, nearest_name(name, known.map(|variable| subject.name(variable)))) {
+    let known: Vec<_> = known.map(|variable| subject.name(variable)).collect();
+    let versions: Vec<_> =
+        known.iter().filter(|other| stem(other) == stem(name)).map(|other| format!("`{other}`")).collect();
+    match (name, nearest_name(name, known)) {
         _ if ["true", "false"].iter().any(|literal| literal.eq_ignore_ascii_case(name)) => {
             error.help("PA has only numbers: `false` is 0 and `true` is 1")
         }
@@ -103,6 +96,11 @@ fn never_assigned(subject: &Subject<'_>, name: &str, place: Span) -> Diagnostic 
         ("input", _) => error.help("`input` belongs to the main program; pass it as an argument"),
         ("alloc" | "ref" | "len" | "call", _) => {
             error.help(format!("the instruction `{name}` needs its operands"))
+        }
+        ("undef" | "⊥", _) => error.note("only the operand of a φ may have no value"),
+        // Which of them is meant depends on the path, so none is suggested.
+        _ if subject.dialect == Dialect::Ssa && (1..=8).contains(&versions.len()) => {
+            error.note(format!("the versions of `{}` that exist: {}", stem(name), versions.join(", ")))
         }
         (_, Some(near)) => error.help(format!("did you mean `{near}`?")),
         (_, None) => error,
@@ -148,7 +146,7 @@ fn skipping_branch(subject: &Subject<'_>, assignments: &[Option<Span>], goal: us
 }
 
 /// A breadth-first search: for each line that is reached, the line from which it was. A start is its own.
-fn search<Next: Iterator<Item = usize>>(
+pub(super) fn search<Next: Iterator<Item = usize>>(
     count: usize,
     starts: impl IntoIterator<Item = usize>,
     next: impl Fn(usize) -> Next,

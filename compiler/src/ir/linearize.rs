@@ -26,7 +26,18 @@ impl Listing {
             labels.push(block_labels);
         }
         let (symbols, inlined_calls) = (program.symbols.clone(), program.inlined_calls.clone());
-        (Self { functions, symbols, inlined_calls, result_style: program.result_style }, labels)
+        let result_style = program.result_style;
+        (
+            Self {
+                functions,
+                labels: Default::default(),
+                faults: Vec::new(),
+                symbols,
+                inlined_calls,
+                result_style,
+            },
+            labels,
+        )
     }
 }
 
@@ -156,7 +167,7 @@ impl<'a> Linearizer<'a> {
                 operands.extend(exits.map(|&(_, label)| (label, self.shown_operand(operand))));
             }
             operands.sort_unstable();
-            ListedPhi { destination: phi.destination, operands, origin: phi.origin }
+            ListedPhi { label: None, destination: phi.destination, operands, origin: phi.origin }
         });
         listed.collect()
     }

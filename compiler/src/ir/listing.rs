@@ -1,24 +1,15 @@
 //! Code as the course writes it: one labelled line after another.
 
-use std::{fmt, sync::Arc};
+use std::sync::Arc;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 use simp_runtime::Style;
 
 use super::{
-    FunctionId, InlinedCall, InlinedCallId, Operand, Operation, Origin, Signature, Variable, Variables,
+    FunctionId, InlinedCall, InlinedCallId, Label, LabelNames, Operand, Operation, Origin, Signature,
+    Variable, Variables,
 };
-use crate::Symbols;
-
-/// The number in front of an instruction.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Label(pub u32);
-
-impl fmt::Display for Label {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(formatter)
-    }
-}
+use crate::{Diagnostic, Symbols};
 
 /// What stands at a label, after its φs.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,26 +28,39 @@ pub enum Statement {
         /// Where control goes when it is 0.
         target: Label,
     },
+    /// `if condition goto target`, which only people write.
+    If {
+        /// The value that is tested against 0.
+        condition: Operand,
+        /// Where control goes when it is not 0.
+        target: Label,
+    },
     /// `goto target`
     Goto(Label),
     /// `ret`
     Return,
+    /// `nop`
+    Nop,
+    /// Nothing: φs were written under labels of their own, and the instruction has the next.
+    Empty,
+    /// A node of a bare graph, which has successors and no code.
+    Edges(Box<[Label]>),
 }
 
 impl Statement {
     /// The label that it can jump to.
     pub fn target(&self) -> Option<Label> {
         match *self {
-            Self::IfNot { target, .. } | Self::Goto(target) => Some(target),
-            Self::Instruction { .. } | Self::Return => None,
+            Self::IfNot { target, .. } | Self::If { target, .. } | Self::Goto(target) => Some(target),
+            _ => None,
         }
     }
 
     /// The label that it can jump to, for rewriting.
     pub fn target_mut(&mut self) -> Option<&mut Label> {
         match self {
-            Self::IfNot { target, .. } | Self::Goto(target) => Some(target),
-            Self::Instruction { .. } | Self::Return => None,
+            Self::IfNot { target, .. } | Self::If { target, .. } | Self::Goto(target) => Some(target),
+            _ => None,
         }
     }
 
@@ -64,21 +68,43 @@ impl Statement {
     pub fn operands(&self) -> impl Iterator<Item = Operand> {
         let (operation, condition) = match *self {
             Self::Instruction { ref operation, .. } => (Some(operation), None),
-            Self::IfNot { condition, .. } => (None, Some(condition)),
-            Self::Goto(_) | Self::Return => (None, None),
+            Self::IfNot { condition, .. } | Self::If { condition, .. } => (None, Some(condition)),
+            _ => (None, None),
         };
         operation.into_iter().flat_map(Operation::operands).chain(condition)
     }
 
+    /// What it reads, for rewriting.
+    pub fn operands_mut(&mut self) -> impl Iterator<Item = &mut Operand> {
+        let (operation, condition) = match self {
+            Self::Instruction { operation, .. } => (Some(operation), None),
+            Self::IfNot { condition, .. } | Self::If { condition, .. } => (None, Some(condition)),
+            _ => (None, None),
+        };
+        operation.into_iter().flat_map(Operation::operands_mut).chain(condition)
+    }
+
+    /// The variable that it assigns.
+    pub fn destination(&self) -> Option<Variable> {
+        if let Self::Instruction { destination, .. } = *self { destination } else { None }
+    }
+
+    /// The successors, if it is a node of a bare graph.
+    pub fn edges(&self) -> Option<&[Label]> {
+        if let Self::Edges(successors) = self { Some(successors) } else { None }
+    }
+
     /// Whether control can go on to the next line.
     pub fn falls_through(&self) -> bool {
-        matches!(self, Self::Instruction { .. } | Self::IfNot { .. })
+        !matches!(self, Self::Goto(_) | Self::Return | Self::Edges(_))
     }
 }
 
 /// `destination <- phi(label:operand, …)`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ListedPhi {
+    /// Its own label, if it was written with one after the first φ of its line.
+    pub label: Option<Label>,
     /// The variable that is assigned.
     pub destination: Variable,
     /// For each instruction that can run just before, its label and the operand to take.
@@ -103,12 +129,18 @@ pub struct Line {
 impl Line {
     /// The variables that are assigned, by the φs and then by the statement, each with its origin.
     pub fn definitions(&self) -> impl Iterator<Item = (Variable, Origin)> {
-        let by_statement = match self.statement {
-            Statement::Instruction { destination, .. } => destination,
-            _ => None,
-        };
         let by_phis = self.phis.iter().map(|phi| (phi.destination, phi.origin));
-        by_phis.chain(by_statement.map(|variable| (variable, self.origin)))
+        by_phis.chain(self.statement.destination().map(|variable| (variable, self.origin)))
+    }
+
+    /// The label of the φ at `index`. Past them, it is that of the last φ or of the line.
+    pub fn label_at(&self, index: usize) -> Label {
+        self.phis.get(index).or(self.phis.last()).and_then(|phi| phi.label).unwrap_or(self.label)
+    }
+
+    /// The last of its labels, of which it has several if its φs have their own.
+    pub fn last_label(&self) -> Label {
+        self.label_at(self.phis.len())
     }
 }
 
@@ -138,11 +170,12 @@ impl ListedFunction {
     }
 
     /// The indices of the lines that can run just after the one at `position`, each once.
-    pub fn successors(&self, position: usize) -> impl Iterator<Item = usize> + use<> {
+    pub fn successors(&self, position: usize) -> impl Iterator<Item = usize> {
         let statement = &self.lines[position].statement;
         let next = statement.falls_through().then_some(position + 1);
         let target = statement.target().and_then(|label| self.position(label));
-        next.into_iter().chain(target.filter(|&target| Some(target) != next))
+        let edges = statement.edges().unwrap_or_default().iter().filter_map(|&label| self.position(label));
+        next.into_iter().chain(target.filter(|&target| Some(target) != next)).chain(edges)
     }
 
     /// For each line, the indices of the lines that can run just before it, in order.
@@ -166,11 +199,15 @@ impl ListedFunction {
     }
 }
 
-/// A whole program in its printed form. [`fmt::Display`] gives the text.
+/// A whole program in its printed form. [`std::fmt::Display`] gives the text.
 #[derive(Clone, Debug)]
 pub struct Listing {
     /// The functions, with the main program last.
     pub functions: PrimaryMap<FunctionId, ListedFunction>,
+    /// The names of its labels.
+    pub labels: LabelNames,
+    /// The errors of a text that is only being looked at. A listing with any must not be run.
+    pub faults: Vec<Diagnostic>,
     /// The names of its functions and variables.
     pub symbols: Arc<Symbols>,
     /// The calls that origins refer to.
@@ -183,6 +220,19 @@ impl Listing {
     /// The main program.
     pub fn main(&self) -> FunctionId {
         FunctionId::new(self.functions.len() - 1)
+    }
+
+    /// Whether one of its faults lies in the φ or the instruction with this `origin`.
+    pub fn is_faulty(&self, Origin { span, .. }: Origin) -> bool {
+        let mut places = self.faults.iter().filter_map(|fault| fault.annotations.first());
+        places.any(|place| span.start <= place.span.start && place.span.end <= span.end)
+    }
+
+    /// Whether some lines share a label, as relocated copies do.
+    pub fn repeats_labels(&self) -> bool {
+        self.functions
+            .values()
+            .any(|function| function.lines.array_windows().any(|[one, next]| one.label == next.label))
     }
 
     /// The name of a function; the main program has none.

@@ -9,9 +9,9 @@ use super::{Name, Variable, Variables};
 use crate::Symbols;
 
 /// The words that mean something in PA, and so name no variable.
-const RESERVED: [&str; 18] = [
+const RESERVED: [&str; 19] = [
     "alloc", "begin", "bool", "call", "deref", "end", "free", "goto", "ifn", "len", "phi", "φ", "print",
-    "ref", "ret", "rret", "r_ret", "_r_ret",
+    "ref", "ret", "rret", "r_ret", "_r_ret", "_ret_r",
 ];
 
 /// The printed name of each variable of one function.

@@ -23,7 +23,7 @@ pub type BlockLabels = SecondaryMap<BlockId, Label>;
 impl Program {
     /// Splits every function of `listing` into basic blocks. Unreachable ones are kept.
     pub fn from_listing(listing: Listing) -> Self {
-        let Listing { functions, symbols, inlined_calls, result_style } = listing;
+        let Listing { functions, symbols, inlined_calls, result_style, .. } = listing;
         let functions =
             functions.into_iter().map(|(_, listed)| Function::from_listed(listed, Nodes::Blocks).0);
         Self { functions: functions.collect(), symbols, inlined_calls, result_style }
@@ -36,7 +36,10 @@ impl Function {
     /// A φ operand is dropped if its label is neither the way in nor that of a line.
     pub fn from_listed(listed: ListedFunction, nodes: Nodes) -> (Self, BlockLabels) {
         let targets = jump_targets(&listed);
-        let empty_entry = targets.contains(&Some(0)) || !listed.lines[0].phis.is_empty();
+        let mut edges = listed.lines.iter().filter_map(|line| line.statement.edges());
+        let empty_entry = targets.contains(&Some(0))
+            || !listed.lines[0].phis.is_empty()
+            || edges.any(|successors| successors.contains(&listed.lines[0].label));
         let block_of = number_blocks(&listed.lines, &targets, nodes, empty_entry);
         let line_labels: Vec<Label> = listed.lines.iter().map(|line| line.label).collect();
         let predecessor = |label: Label| match line_labels.binary_search(&label) {
@@ -74,6 +77,12 @@ impl Function {
                 Statement::IfNot { condition, .. } => {
                     block.terminator = Terminator::Branch { condition, if_true: next, if_false: target() };
                 }
+                Statement::If { condition, .. } => {
+                    block.terminator = Terminator::Branch { condition, if_true: target(), if_false: next };
+                }
+                Statement::Nop | Statement::Empty => {}
+                // No terminator has that many ways out. `FlowGraph` adds them to its graph.
+                Statement::Edges(_) => block.terminator = Terminator::Return(None),
                 Statement::Goto(_) => {
                     (block.terminator, block.keeps_goto) = (Terminator::Jump(target()), true)
                 }
@@ -98,8 +107,11 @@ fn number_blocks(lines: &[Line], targets: &[Option<usize>], nodes: Nodes, empty_
     }
     let mut count = usize::from(empty_entry);
     let numbered = lines.iter().enumerate().map(|(position, line)| {
-        let continues =
-            position > 0 && matches!(lines[position - 1].statement, Statement::Instruction { .. });
+        let continues = position > 0
+            && matches!(
+                lines[position - 1].statement,
+                Statement::Instruction { .. } | Statement::Nop | Statement::Empty
+            );
         if !continues || is_target[position] || !line.phis.is_empty() || nodes == Nodes::Instructions {
             count += 1;
         }

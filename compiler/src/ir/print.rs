@@ -7,7 +7,9 @@ use std::{
 
 use simp_runtime::Style;
 
-use super::{FunctionId, Line, ListedPhi, Listing, Names, Operand, Operation, Program, Statement};
+use super::{
+    FunctionId, Label, LabelName, Line, ListedPhi, Listing, Names, Operand, Operation, Program, Statement,
+};
 
 /// Shows the pieces of one function of a listing.
 #[derive(Clone, Debug)]
@@ -33,6 +35,16 @@ impl<'a> Printer<'a> {
         &self.names
     }
 
+    /// `4`, `2.1` or `again`.
+    pub fn label(&self, label: Label) -> LabelName {
+        self.listing.labels.name(label)
+    }
+
+    /// The listing that it prints.
+    pub fn listing(&self) -> &'a Listing {
+        self.listing
+    }
+
     /// `x1` or `42`.
     pub fn operand(&self, operand: Operand) -> impl Display {
         fmt::from_fn(move |formatter| match operand {
@@ -47,21 +59,42 @@ impl<'a> Printer<'a> {
             write!(formatter, "{} <- phi(", &self.names[phi.destination])?;
             for (position, &(label, operand)) in phi.operands.iter().enumerate() {
                 let separator = if position == 0 { "" } else { ", " };
-                write!(formatter, "{separator}{label}:{}", self.operand(operand))?;
+                write!(formatter, "{separator}{}:{}", self.label(label), self.operand(operand))?;
             }
             formatter.write_str(")")
+        })
+    }
+
+    /// The text of each φ of `line` and of its statement, with the label that stands in front if one does.
+    pub fn rows(&self, line: &Line) -> impl Iterator<Item = (Option<Label>, impl Display)> {
+        let has_statement = line.statement != Statement::Empty;
+        (0..line.phis.len() + usize::from(has_statement)).map(move |index| {
+            let label = line.label_at(index);
+            let text = fmt::from_fn(move |formatter| {
+                let origin = match line.phis.get(index) {
+                    Some(phi) => self.phi(phi).fmt(formatter).map(|()| phi.origin),
+                    None => self.statement(&line.statement).fmt(formatter).map(|()| line.origin),
+                }?;
+                formatter.write_str(if self.listing.is_faulty(origin) { "  // fault" } else { "" })
+            });
+            ((index == 0 || label != line.label_at(index - 1)).then_some(label), text)
         })
     }
 
     /// A line with its label and φs, and a newline after each.
     pub fn line(&self, line: &Line) -> impl Display {
         fmt::from_fn(move |formatter| {
-            let label = format!("{}: ", line.label);
-            formatter.write_str(&label)?;
-            for phi in &line.phis {
-                write!(formatter, "{}\n{:indent$}", self.phi(phi), "", indent = label.len())?;
-            }
-            writeln!(formatter, "{}", self.statement(&line.statement))
+            let mut margin = String::new();
+            self.rows(line).try_for_each(|(label, text)| {
+                margin = match label {
+                    Some(label) if line.statement.edges().is_some() => {
+                        return writeln!(formatter, "{}", self.label(label));
+                    }
+                    Some(label) => format!("{}: ", self.label(label)),
+                    None => " ".repeat(margin.chars().count()),
+                };
+                writeln!(formatter, "{margin}{text}")
+            })
         })
     }
 
@@ -75,10 +108,15 @@ impl<'a> Printer<'a> {
                 self.operation(operation).fmt(formatter)
             }
             Statement::IfNot { condition, target } => {
-                write!(formatter, "ifn {} goto {target}", self.operand(*condition))
+                write!(formatter, "ifn {} goto {}", self.operand(*condition), self.label(*target))
             }
-            Statement::Goto(target) => write!(formatter, "goto {target}"),
+            Statement::If { condition, target } => {
+                write!(formatter, "if {} goto {}", self.operand(*condition), self.label(*target))
+            }
+            Statement::Goto(target) => write!(formatter, "goto {}", self.label(*target)),
             Statement::Return => formatter.write_str("ret"),
+            Statement::Nop => formatter.write_str("nop"),
+            Statement::Empty | Statement::Edges(_) => Ok(()),
         })
     }
 
@@ -117,24 +155,24 @@ impl<'a> Printer<'a> {
 
 impl Display for Listing {
     fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
+        // People may write lines of the main program before a function, and labels must ascend.
+        let (main, mut main_lines) =
+            (Printer::new(self, self.main()), self.functions[self.main()].lines.iter().peekable());
         for (id, function) in &self.functions {
+            let Some(name) = self.function_name(id) else { continue };
+            while let Some(line) = main_lines.next_if(|line| line.label < function.begin) {
+                main.line(line).fmt(formatter)?;
+            }
             let printer = Printer::new(self, id);
-            let name = self.function_name(id);
-            if let Some(name) = name {
-                write!(formatter, "{}: begin {name}", function.begin)?;
-                for &parameter in &function.signature.parameters {
-                    write!(formatter, " {}", &printer.names[parameter])?;
-                }
-                writeln!(formatter)?;
+            write!(formatter, "{}: begin {name}", printer.label(function.begin))?;
+            for &parameter in &function.signature.parameters {
+                write!(formatter, " {}", &printer.names[parameter])?;
             }
-            for line in &function.lines {
-                printer.line(line).fmt(formatter)?;
-            }
-            if name.is_some() {
-                writeln!(formatter, "end")?;
-            }
+            writeln!(formatter)?;
+            function.lines.iter().try_for_each(|line| printer.line(line).fmt(formatter))?;
+            writeln!(formatter, "end")?;
         }
-        Ok(())
+        main_lines.try_for_each(|line| main.line(line).fmt(formatter))
     }
 }
 

@@ -42,7 +42,14 @@ pub fn lower(program: &ast::Program, types: &Types, munch: Munch) -> Listing {
         functions.push(listed);
     }
     let result_style = types.result(program.main()).map(Type::style).unwrap_or_default();
-    Listing { functions, symbols: program.symbols.clone(), inlined_calls: PrimaryMap::new(), result_style }
+    Listing {
+        functions,
+        labels: Default::default(),
+        faults: Vec::new(),
+        symbols: program.symbols.clone(),
+        inlined_calls: PrimaryMap::new(),
+        result_style,
+    }
 }
 
 /// The translation of one function.

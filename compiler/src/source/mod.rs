@@ -3,6 +3,7 @@
 pub(crate) mod characters;
 mod diagnostic;
 mod encoding;
+pub(crate) mod foreign;
 mod render;
 mod span;
 mod spelling;
@@ -12,6 +13,6 @@ mod text;
 pub use characters::printable;
 pub use diagnostic::{Annotation, Diagnostic, Diagnostics, Severity};
 pub use span::Span;
-pub(crate) use spelling::nearest_name;
+pub(crate) use spelling::{nearest_name, stem, version_number};
 pub use symbol::{Symbol, Symbols};
 pub use text::{Location, Source};

@@ -2,11 +2,12 @@
 //!
 //! The way in is Cytron et al.'s, and `construct` lists its steps. The algorithm is `place` and
 //! `rename`; `prune` and `number` refine what they leave. `repair` takes the same steps
-//! for code that is in SSA form but for a few variables.
+//! for code that is in SSA form but for a few variables. `listing` shows the result under the user's labels.
 //!
 //! The way out is `relocate`, which turns the φs of each edge into a `parallel_copy`, and `relabel`.
 
 mod construct;
+mod listing;
 mod number;
 mod parallel_copy;
 mod place;
@@ -20,6 +21,7 @@ mod structured;
 mod verify;
 
 pub use construct::construct;
+pub use listing::{list_adopted, list_constructed};
 pub use number::UnassignedUse;
 pub use place::{Flavour, phi_sites};
 pub use relabel::relabel;

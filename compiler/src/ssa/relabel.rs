@@ -19,6 +19,7 @@ pub(super) fn relabel_with_repeats(
     mut listing: Listing,
     repeats: impl Fn(FunctionId, usize) -> bool,
 ) -> Listing {
+    listing.labels = Default::default();
     let mut counter = 0;
     for (id, function) in &mut listing.functions {
         if function.signature.name.is_some() {

@@ -10,10 +10,10 @@ mod wasm;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use simp_compiler::{
-    Diagnostic, Diagnostics, Severity, Source, bytecode,
+    Diagnostic, Diagnostics, Severity, Source, bytecode, import,
     ir::Listing,
     pipeline::{Language, Options, Pipeline, Rejected, Stage, Typed},
-    ssa,
+    ssa::{self, Flavour},
     wasm::{ExportName, Interface},
 };
 use simp_runtime::{Limit, Limits, Stop};
@@ -74,8 +74,30 @@ impl Case {
         for options in &self.options {
             guarded(options, || check.compile_and_run(options))?;
         }
+        let proved =
+            self.options.chunk_by(|one, next| (one.munch, one.flavour) == (next.munch, next.flavour));
+        for options in proved.map(|alike| &alike[0]).filter(|_| self.language != Language::Ssa) {
+            guarded(options, || prove_construction(&source, self.language, options))?;
+        }
         Ok(Verdict::Agreed(check.expected))
     }
+}
+
+/// The prover shares no code with construction. It must find our SSA right, and of the flavour asked for.
+fn prove_construction(source: &Source, language: Language, options: &Options) -> Result<(), String> {
+    let mut diagnostics = Diagnostics::default();
+    let mut pipeline = Pipeline::new(source, language, options, &mut diagnostics);
+    let (Ok(task), Ok(ssa)) = (pipeline.task(), pipeline.listing(Stage::Ssa)) else {
+        return Err(first_error(&diagnostics).render(source, false));
+    };
+    let (printed, mut diagnostics) = (Source::new("ssa", ssa.to_string()), Diagnostics::default());
+    let proof = import::prove(&printed, &task, &mut diagnostics).map_err(|_| {
+        format!("its SSA is not proved: {}", first_error(&diagnostics).render(&printed, false))
+    })?;
+    // Maximal SSA is named only where it is more than minimal.
+    let is_as_asked = proof.flavours.contains(&options.flavour)
+        || options.flavour == Flavour::Maximal && proof.flavours.contains(&Flavour::Minimal);
+    if is_as_asked { Ok(()) } else { Err(format!("the prover takes its SSA for {proof}")) }
 }
 
 /// Turns a panic, like any other failure, into a fault.

@@ -95,7 +95,9 @@ fn dead_labels(view: &View<'_>, sccp: &Sccp) -> Json {
     let blocks = FlowGraph::new(view.graph.listed, Nodes::Blocks);
     let lines_named = if view.nodes == Nodes::Blocks { 1 } else { usize::MAX };
     let dead = blocks.nodes().iter().filter(|&&block| !sccp.is_executable(block));
-    dead.flat_map(|&block| blocks.lines(block).iter().take(lines_named)).map(|line| line.label.0).collect()
+    view.line_labels(
+        dead.flat_map(|&block| blocks.lines(block).iter().take(lines_named)).map(|line| line.label),
+    )
 }
 
 fn cell(value: Constancy) -> Json {

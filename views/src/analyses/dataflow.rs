@@ -38,7 +38,7 @@ pub(super) fn anticipable<'v>(view: &'v View<'_>) -> Result<Sheet<'v>, ShowError
 
 pub(super) fn reaching<'v>(view: &'v View<'_>) -> Result<Sheet<'v>, ShowError> {
     let solved = Solved::new(view, &dataflow::reaching(&view.graph), |_, definitions: Vec<&Definition>| {
-        set(definitions.into_iter().map(|(label, _)| label.0))
+        view.line_labels(definitions.into_iter().map(|&(label, _)| label))
     })?;
     let local = [solved.column("DEDef", Set::Generated), solved.column("DefKill", Set::Lost)];
     Ok(solved.sheet(local, "ReachIn", "ReachOut", "ReachIn"))

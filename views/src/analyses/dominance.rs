@@ -19,14 +19,16 @@ const MOST_DOMINATORS: usize = 4_000_000;
 
 pub(super) fn edges<'v>(view: &'v View<'_>) -> Sheet<'v> {
     let (graph, mut sheet) = (&view.graph, view.sheet());
-    if view.nodes == Nodes::Blocks {
-        sheet = sheet
-            .with(view.column("last label", |node| graph.lines(node).last().map(|line| line.label.0).into()));
+    if view.nodes == Nodes::Blocks && !graph.is_bare() {
+        sheet = sheet.with(view.column("last label", |node| {
+            graph.lines(node).last().map(|line| view.line_label(line.last_label())).into()
+        }));
     }
     sheet
         .with(view.column("predecessors", |node| view.labels(graph.cfg.predecessors(node).iter().copied())))
         .with(successors(view).keyed("successors"))
         .with_remark(unreachable(view))
+        .with_remark(faults(view))
 }
 
 pub(super) fn dominators<'v>(view: &'v View<'_>) -> Result<Sheet<'v>, ShowError> {
@@ -50,7 +52,7 @@ pub(super) fn dominators<'v>(view: &'v View<'_>) -> Result<Sheet<'v>, ShowError>
         })?;
         sheet = solved.add_rounds(sheet, "Dom");
     }
-    Ok(sheet.with_remark(unreachable(view)))
+    Ok(sheet.with_remark(unreachable(view)).with_remark(faults(view)))
 }
 
 pub(super) fn frontiers<'v>(view: &'v View<'_>) -> Sheet<'v> {
@@ -73,6 +75,7 @@ pub(super) fn frontiers<'v>(view: &'v View<'_>) -> Sheet<'v> {
                 .keyed("frontier"),
         )
         .with_remark(unreachable(view))
+        .with_remark(faults(view))
 }
 
 fn successors<'v>(view: &'v View<'_>) -> Column<'v> {
@@ -91,6 +94,18 @@ fn children<'v>(view: &'v View<'_>, tree: &Rc<Dominators>) -> Column<'v> {
 
 pub(super) fn unreachable(view: &View<'_>) -> Option<String> {
     let nodes = view.graph.nodes().iter().filter(|&&node| !view.graph.cfg.is_reachable(node));
-    let labels: Vec<String> = nodes.map(|&node| view.graph.label(node).to_string()).collect();
+    let labels: Vec<String> = nodes.map(|&node| view.node_name(node)).collect();
     (!labels.is_empty()).then(|| format!("unreachable: {{{}}}", labels.join(", ")))
+}
+
+/// The labels of the lines that break the rules of their language.
+fn faults(view: &View<'_>) -> Option<String> {
+    let mut labels = Vec::new();
+    for line in &view.graph.listed.lines {
+        let origins = line.phis.iter().map(|phi| phi.origin).chain([line.origin]).enumerate();
+        let faulty = origins.filter(|&(_, origin)| view.printer.listing().is_faulty(origin));
+        labels.extend(faulty.map(|(index, _)| view.printer.label(line.label_at(index)).to_string()));
+    }
+    labels.dedup();
+    (!labels.is_empty()).then(|| format!("faults at: {{{}}}", labels.join(", ")))
 }

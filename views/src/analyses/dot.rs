@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use simp_compiler::{
     analysis::Dominators,
-    ir::{BlockId, Terminator},
+    ir::{BlockId, LabelName},
 };
 
 use super::{
@@ -41,12 +41,15 @@ fn cluster(analysis: Analysis, number: usize, view: &View<'_>, dot: &mut String)
     let graph = &view.graph;
     let tree = Dominators::new(&graph.function, &graph.cfg);
     let name = |node: BlockId| match graph.is_listed(node) {
-        true => format!("f{number}_{}", graph.label(node)),
+        true => match view.printer.label(graph.label(node)) {
+            LabelName::Number(label) => format!("f{number}_{label}"),
+            label => quoted(&format!("f{number} {label}")),
+        },
         false => format!("f{number}_entry"),
     };
     for &node in graph.nodes() {
         let lines: String = match view.request.compact {
-            true => graph.label(node).to_string(),
+            true => view.node_name(node),
             false => graph.lines(node).iter().map(|line| view.printer.line(line).to_string()).collect(),
         };
         let style = if graph.cfg.is_reachable(node) { "" } else { ", style=dotted" };
@@ -55,21 +58,18 @@ fn cluster(analysis: Analysis, number: usize, view: &View<'_>, dot: &mut String)
     if analysis == Analysis::Cfg && !graph.is_listed(graph.function.entry()) {
         writeln!(dot, "    {} [shape=point];", name(graph.function.entry()))?;
     }
-    for (node, block) in graph.function.laid_out() {
-        let edges = match block.terminator {
-            _ if analysis == Analysis::Dom => tree
+    for &node in &graph.function.layout {
+        let edges = match analysis {
+            Analysis::Dom => tree
                 .children(node)
                 .iter()
                 .filter(|_| graph.is_listed(node))
                 .map(|&child| (child, None))
                 .collect(),
-            Terminator::Jump(target) => vec![(target, None)],
-            Terminator::Branch { if_true, if_false, .. } => {
-                vec![(if_true, Some("label=\"true\"")), (if_false, Some("label=\"false\""))]
-            }
-            Terminator::Return(_) => Vec::new(),
+            _ => graph.edges(node),
         };
-        for (target, label) in edges {
+        for (target, condition) in edges {
+            let label = condition.map(|value| if value { "label=\"true\"" } else { "label=\"false\"" });
             let back_edge = tree.dominates(target, node).then_some("style=dashed");
             let attributes = label.into_iter().chain(back_edge).collect::<Vec<_>>().join(", ");
             let attributes = if attributes.is_empty() { attributes } else { format!(" [{attributes}]") };

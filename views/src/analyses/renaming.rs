@@ -22,7 +22,7 @@ pub(super) fn sheet<'v>(view: &'v View<'_>, pa: &'v Listing) -> Sheet<'v> {
         let walk = walk.clone();
         Column::new(heading, move |row| cell(&walk, &walk.visits[row]))
     };
-    let labels = walk.visits.iter().map(|visit| view.graph.label(visit.node).to_string());
+    let labels = walk.visits.iter().map(|visit| view.node_name(visit.node));
     let sheet = match view.nodes {
         Nodes::Blocks => Sheet::new("block", labels),
         Nodes::Instructions => Sheet::new("label", labels)
@@ -99,13 +99,9 @@ impl<'v> Walk<'v> {
             phi.destination = self.stem(phi.destination);
             phi.operands.iter_mut().for_each(|(_, operand)| unversion(operand));
         }
-        match &mut line.statement {
-            Statement::Instruction { destination, operation } => {
-                *destination = destination.map(|version| self.stem(version));
-                operation.operands_mut().for_each(unversion);
-            }
-            Statement::IfNot { condition, .. } => unversion(condition),
-            Statement::Goto(_) | Statement::Return => {}
+        line.statement.operands_mut().for_each(unversion);
+        if let Statement::Instruction { destination, .. } = &mut line.statement {
+            *destination = destination.map(|version| self.stem(version));
         }
         in_one_row(&self.pa, &line)
     }

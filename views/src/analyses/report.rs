@@ -4,7 +4,7 @@ use std::{cmp, io::Write};
 
 use simp_compiler::{
     ir::{FunctionId, Listing, Program},
-    pipeline::{Pipeline, Rejected, Stage},
+    pipeline::{Language, Pipeline, Rejected, Stage},
     ssa,
 };
 
@@ -39,19 +39,23 @@ impl Code {
     pub fn compile(request: &Request, pipeline: &mut Pipeline<'_>) -> Result<Self, Rejected> {
         if request.analysis == Analysis::Renaming {
             let pa = pipeline.pa()?;
-            let listing = Listing::of(&pipeline.construct(pa.clone())?);
+            let ssa = pipeline.construct(pa.clone())?;
+            let listing = pipeline.list_ssa(&pa, &ssa);
             return Ok(Self { listing, ssa: None, pa: Some(pa), was_relabelled: false });
         }
         let needs_ssa = request.analysis == Analysis::Constants;
+        let (is_ssa, needs_only_edges) =
+            (pipeline.language() == Language::Ssa, request.analysis.needs_only_edges());
         let listing = match request.stage {
             _ if needs_ssa => pipeline.pa()?,
             None | Some(Stage::Pa) if request.analysis == Analysis::Ranges => pipeline.listing(Stage::Ssa)?,
+            None | Some(Stage::Pa) if is_ssa && !needs_only_edges => pipeline.listing(Stage::Pa)?,
             None | Some(Stage::Pa) => pipeline.pa_for_analysis()?,
+            Some(Stage::Ssa) if is_ssa && needs_only_edges => ssa::list_adopted(pipeline.pa_for_analysis()?),
             Some(stage) => pipeline.listing(stage)?,
         };
         let ssa = needs_ssa.then(|| pipeline.construct(listing.clone())).transpose()?;
-        let mut neighbours = listing.functions.values().flat_map(|function| function.lines.windows(2));
-        let was_relabelled = neighbours.any(|pair| pair[0].label == pair[1].label);
+        let was_relabelled = listing.repeats_labels();
         let listing = if was_relabelled { ssa::relabel(listing) } else { listing };
         Ok(Self { listing, ssa, pa: None, was_relabelled })
     }

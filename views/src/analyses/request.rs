@@ -87,8 +87,14 @@ impl Analysis {
     pub fn languages(self) -> &'static [Language] {
         match self {
             Self::Renaming => &[Language::Simp, Language::Pa],
+            _ if self.needs_only_edges() => &[Language::Simp, Language::Pa, Language::Ssa, Language::Graph],
             _ => Language::ALL,
         }
+    }
+
+    /// Whether it looks at the flow graph alone, and so works on a bare graph and on broken SSA.
+    pub(super) fn needs_only_edges(self) -> bool {
+        matches!(self, Self::Cfg | Self::Dom | Self::Df | Self::Loops)
     }
 
     /// Whether it can be drawn, in a format that [is a picture](Format::is_picture).

@@ -57,14 +57,15 @@ fn drawing(view: &View<'_>, lie: Option<Lie>) -> Result<Result<Drawing, TooLarge
     };
     let View { graph, printer, .. } = view;
     let text = |node| {
-        let mut lines = Vec::new();
-        for line in graph.lines(node) {
-            let mut label = Some(line.label.to_string());
-            let phis = line.phis.iter().map(|phi| printer.phi(phi).to_string());
-            let texts = phis.chain([printer.statement(&line.statement).to_string()]);
-            lines.extend(texts.map(|text| TextLine { label: label.take().unwrap_or_default(), text }));
-        }
-        lines
+        let rows = graph.lines(node).iter().flat_map(|line| printer.rows(line));
+        let lines = rows.map(|(label, text)| {
+            let label = label.map(|label| printer.label(label).to_string()).unwrap_or_default();
+            match graph.is_bare() {
+                true => TextLine { label: String::new(), text: label },
+                false => TextLine { label, text: text.to_string() },
+            }
+        });
+        lines.collect()
     };
     let tree = Dominators::new(&graph.function, &graph.cfg);
     let picture = match lie {

@@ -5,12 +5,12 @@ use simp_compiler::{
         FlowGraph,
         dataflow::{Rounds, TooLarge},
     },
-    ir::{BlockId, FunctionId, Listing, Nodes, Printer},
+    ir::{BlockId, FunctionId, Label, Listing, Nodes, Printer},
 };
 
 use super::{
     request::{Request, ShowError},
-    sheet::{self, Column, Json, Sheet},
+    sheet::{Column, Json, Sheet},
 };
 
 /// One function, with the means to name its nodes and variables.
@@ -50,8 +50,9 @@ impl<'a> View<'a> {
 
     /// A sheet with a row for each node.
     pub(super) fn sheet(&self) -> Sheet<'_> {
-        let labels = self.graph.nodes().iter().map(|&node| self.graph.label(node).to_string());
+        let labels = self.graph.nodes().iter().map(|&node| self.node_name(node));
         match self.nodes {
+            _ if self.graph.is_bare() => Sheet::new("node", labels),
             Nodes::Blocks => Sheet::new("block", labels),
             Nodes::Instructions => Sheet::new("label", labels).with(self.column("instruction", |node| {
                 self.printer.statement(&self.graph.lines(node)[0].statement).to_string().into()
@@ -68,15 +69,35 @@ impl<'a> View<'a> {
         Column::new(heading, move |row| cell(self.graph.nodes()[row]))
     }
 
+    /// The label of `node`, as the user wrote it.
+    pub(super) fn node_name(&self, node: BlockId) -> String {
+        self.printer.label(self.graph.label(node)).to_string()
+    }
+
+    /// `label` as the user wrote it: a number, or text such as `again` and `2.1`.
+    pub(super) fn line_label(&self, label: Label) -> Json {
+        serde_json::json!(self.printer.label(label))
+    }
+
+    /// The set of `labels`, in the order of the listing.
+    pub(super) fn line_labels(&self, labels: impl IntoIterator<Item = Label>) -> Json {
+        let mut labels: Vec<_> = labels.into_iter().collect();
+        labels.sort_unstable();
+        labels.dedup();
+        labels.into_iter().map(|label| self.line_label(label)).collect()
+    }
+
     /// The label of `node`, or null if there is no such node or it has no line.
     pub(super) fn label(&self, node: Option<BlockId>) -> Json {
-        node.filter(|&node| self.graph.is_listed(node)).map(|node| self.graph.label(node).0).into()
+        node.filter(|&node| self.graph.is_listed(node))
+            .map(|node| self.line_label(self.graph.label(node)))
+            .into()
     }
 
     /// The set of the labels of `nodes`.
     pub(super) fn labels(&self, nodes: impl IntoIterator<Item = BlockId>) -> Json {
         let listed = nodes.into_iter().filter(|&node| self.graph.is_listed(node));
-        sheet::set(listed.map(|node| self.graph.label(node).0))
+        self.line_labels(listed.map(|node| self.graph.label(node)))
     }
 }
 

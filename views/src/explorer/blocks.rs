@@ -125,7 +125,9 @@ fn live_sets(code: &Code, graph: &FlowGraph<'_>, pools: &mut Pools) -> Option<Ve
 /// What the page writes for a row, so that its box is wide enough.
 fn text_line(code: &Code, position: usize, constant: Option<&String>) -> TextLine {
     let row = &code.rows[position];
-    let follows_phi = position > 0 && code.rows[position - 1].kind == Kind::Phi;
+    let follows_phi = position > 0
+        && code.rows[position - 1].kind == Kind::Phi
+        && code.rows[position - 1].label == row.label;
     TextLine {
         label: if follows_phi { String::new() } else { row.label.to_string() },
         text: constant.map_or_else(|| row.text.clone(), |value| format!("{} ⇒ {value}", row.text)),

@@ -6,8 +6,8 @@ use simp_compiler::{
     Span,
     bytecode::{Address, FunctionIndex, Instruction, Module, Register},
     ir::{
-        FunctionId, Label, Line, ListedFunction, Name, Operand, Operation, Origin, Signature, Statement,
-        Variable, Variables,
+        FunctionId, Label, LabelName, Line, ListedFunction, Name, Operand, Operation, Origin, Signature,
+        Statement, Variable, Variables,
     },
 };
 
@@ -21,7 +21,7 @@ pub(super) fn code(module: &Module, id: FunctionIndex, joins: &HashSet<Span>) ->
         let origin: Vec<_> = module.call_sites(id, address).map(|(_, span)| span).collect();
         let is_phi_copy = matches!(instruction, Instruction::Move { .. }) && joins.contains(&origin[0]);
         let mut row = Row {
-            label: address.as_u32(),
+            label: LabelName::Number(address.as_u32()),
             flow_label: label(address),
             kind: if is_phi_copy { Kind::PhiCopy } else { Kind::Instruction },
             text: module.show(instruction),
@@ -31,7 +31,7 @@ pub(super) fn code(module: &Module, id: FunctionIndex, joins: &HashSet<Span>) ->
             origin,
         };
         instruction.for_each_source(|register| row.operands.push(variable(register).into()));
-        lines.extend(outline(&row, instruction));
+        lines.extend(outline(address, &row, instruction));
         rows.push(row);
     }
 
@@ -43,14 +43,14 @@ pub(super) fn code(module: &Module, id: FunctionIndex, joins: &HashSet<Span>) ->
         name: function.name.clone(),
         heading: Some(function.heading().to_string()),
         rows,
-        flow: ListedFunction { signature, variables, result: None, begin: Label(0), lines },
+        flow: ListedFunction { signature, variables, result: None, begin: Label::default(), lines },
         names: function.registers.keys().map(|register| register.to_string()).collect(),
         notation: Notation::Bytecode,
     }
 }
 
 /// A call that reads and assigns what `row` does, and then its jump if it has one.
-fn outline(row: &Row, instruction: &Instruction) -> impl Iterator<Item = Line> + use<> {
+fn outline(address: Address, row: &Row, instruction: &Instruction) -> impl Iterator<Item = Line> + use<> {
     let arguments = row.operands.as_slice().into();
     let operation = Operation::Call { callee: FunctionId::from_u32(0), arguments };
     let jump = match *instruction {
@@ -62,8 +62,8 @@ fn outline(row: &Row, instruction: &Instruction) -> impl Iterator<Item = Line> +
         _ => None,
     };
     let statements = [Statement::Instruction { destination: row.assigns, operation }].into_iter().chain(jump);
-    statements.zip(row.flow_label.0..).map(|(statement, label)| Line {
-        label: Label(label),
+    statements.zip(2 * address.as_u32() + 1..).map(|(statement, label)| Line {
+        label: Label::new(label),
         phis: Vec::new(),
         statement,
         origin: Origin::default(),
@@ -72,7 +72,7 @@ fn outline(row: &Row, instruction: &Instruction) -> impl Iterator<Item = Line> +
 
 /// Each address has two labels, and label 0 is the way in.
 fn label(address: Address) -> Label {
-    Label(2 * address.as_u32() + 1)
+    Label::new(2 * address.as_u32() + 1)
 }
 
 fn variable(register: Register) -> Variable {

@@ -5,7 +5,8 @@ use std::{collections::HashSet, iter};
 use simp_compiler::{
     Span,
     ir::{
-        FunctionId, Label, Line, ListedFunction, Listing, Name, Operand, Origin, Printer, Statement, Variable,
+        FunctionId, Label, LabelName, ListedFunction, Listing, Name, Operand, Origin, Printer, Statement,
+        Variable,
     },
 };
 
@@ -42,7 +43,7 @@ pub(super) enum Form<'a> {
 /// A φ or an instruction.
 pub(super) struct Row {
     /// The label or address. It is repeated after a φ.
-    pub(super) label: u32,
+    pub(super) label: LabelName,
     /// Its label in [`Code::flow`].
     pub(super) flow_label: Label,
     pub(super) kind: Kind,
@@ -78,14 +79,16 @@ impl Code {
             iter::successors(Some(origin), outer).map(|origin| origin.span).collect()
         };
         let assigned_in_ssa: Option<HashSet<_>> = match form {
-            Form::OutOf(ssa) => Some(ssa.functions[id].lines.iter().filter_map(destination).collect()),
+            Form::OutOf(ssa) => {
+                Some(ssa.functions[id].lines.iter().filter_map(|line| line.statement.destination()).collect())
+            }
             Form::Pa | Form::Ssa => None,
         };
 
         let mut rows = Vec::new();
         for (line, flow_line) in function.lines.iter().zip(&flow.lines) {
-            let row = |kind, text, assigns: Option<Variable>, operands: Vec<Operand>, source| Row {
-                label: line.label.0,
+            let row = |index, kind, text, assigns: Option<Variable>, operands: Vec<Operand>, source| Row {
+                label: printer.label(line.label_at(index)),
                 flow_label: flow_line.label,
                 kind,
                 text,
@@ -94,24 +97,43 @@ impl Code {
                 operands,
                 origin: origin(source),
             };
-            rows.extend(line.phis.iter().map(|phi| {
+            rows.extend(line.phis.iter().enumerate().map(|(index, phi)| {
                 let operands = phi.operands.iter().map(|&(_, operand)| operand).collect();
-                row(Kind::Phi, printer.phi(phi).to_string(), Some(phi.destination), operands, phi.origin)
+                row(
+                    index,
+                    Kind::Phi,
+                    printer.phi(phi).to_string(),
+                    Some(phi.destination),
+                    operands,
+                    phi.origin,
+                )
             }));
-            let assigns = destination(line);
+            if line.statement == Statement::Empty {
+                continue;
+            }
+            let assigns = line.statement.destination();
             let is_new = assigns.zip(assigned_in_ssa.as_ref()).is_some_and(|(variable, assigned)| {
                 !assigned.contains(&variable) && !function.variables.is_result(variable)
             });
             let kind = if is_new { Kind::PhiCopy } else { Kind::Instruction };
             let text = printer.statement(&line.statement).to_string();
-            rows.push(row(kind, text, assigns, line.statement.operands().collect(), line.origin));
+            rows.push(row(
+                line.phis.len(),
+                kind,
+                text,
+                assigns,
+                line.statement.operands().collect(),
+                line.origin,
+            ));
         }
 
         let name = listing.function_name(id).map(String::from);
         let parameters = function.signature.parameters.iter().map(|&parameter| &printer.names()[parameter]);
         let parameters: String = parameters.flat_map(|parameter| [" ", parameter]).collect();
         Self {
-            heading: name.as_ref().map(|name| format!("{}: begin {name}{parameters}", function.begin)),
+            heading: name
+                .as_ref()
+                .map(|name| format!("{}: begin {name}{parameters}", printer.label(function.begin))),
             name,
             rows,
             flow,
@@ -125,25 +147,18 @@ impl Code {
     }
 }
 
-fn destination(line: &Line) -> Option<Variable> {
-    match line.statement {
-        Statement::Instruction { destination, .. } => destination,
-        _ => None,
-    }
-}
-
 /// A function that repeats a label has no φs, so only its jumps need to follow the new labels.
 fn with_distinct_labels(function: &ListedFunction) -> ListedFunction {
     let mut distinct = function.clone();
     if function.lines.array_windows().any(|[one, next]| one.label == next.label) {
-        let label_at = |position: usize| Label(position as u32 + 1);
+        let label_at = |position: usize| Label::new(position as u32 + 1);
         for (position, line) in distinct.lines.iter_mut().enumerate() {
             line.label = label_at(position);
             if let Some(target) = line.statement.target_mut() {
                 *target = label_at(function.position(*target).expect("every target exists"));
             }
         }
-        distinct.begin = Label(0);
+        distinct.begin = Label::default();
     }
     distinct
 }

@@ -61,6 +61,7 @@ pub fn data(source: &Source, stages: &Stages, exploration: &Exploration, focus: 
         "input": exploration.input.to_string(),
         "metrics": { "lineHeight": picture::LINE_HEIGHT, "padding": picture::PADDING },
     });
+    data["faults"] = stages.faults(source, &pools);
     data["stages"] = stages.describe(source, exploration, focus, &mut pools);
     pools.add_to(&mut data);
     data

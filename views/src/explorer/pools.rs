@@ -3,7 +3,7 @@
 
 use std::{collections::HashMap, iter};
 
-use serde_json::{Value as Json, json};
+use serde_json::Value as Json;
 use simp_compiler::{Source, Span};
 
 #[derive(Default)]
@@ -48,8 +48,12 @@ impl Pools {
     /// Adds an origin: the start and end of its text, and then those of each inlined call around it.
     pub(super) fn origin(&mut self, spans: &[Span]) -> usize {
         let bounds = spans.iter().flat_map(|span| [span.start, span.end]);
-        let last = self.offsets.len() - 1;
-        self.origins.add(bounds.map(|byte| json!(self.offsets[last.min(byte as usize)])).collect())
+        self.origins.add(bounds.map(|byte| self.offset(byte)).collect())
+    }
+
+    /// Where a byte of the source is, as scripts count.
+    pub(super) fn offset(&self, byte: u32) -> u32 {
+        self.offsets[(self.offsets.len() - 1).min(byte as usize)]
     }
 
     pub(super) fn add_to(self, data: &mut Json) {

@@ -35,12 +35,14 @@ impl Exploration {
         let mut rows = HashMap::new();
         for (function, code) in codes.iter().enumerate() {
             for (position, row) in code.rows.iter().enumerate() {
-                rows.entry((code.name.as_deref(), row.label, identity(&row.text)))
+                rows.entry((code.name.as_deref(), row.label.clone(), identity(&row.text)))
                     .or_insert([function, position]);
+                // φs under labels of their own end with a step that has no instruction.
+                rows.insert((code.name.as_deref(), row.label.clone(), ""), [function, position]);
             }
         }
         let place = |machine: &Machine| {
-            rows[&(machine.function(), machine.label(), identity(&machine.instruction()))]
+            rows[&(machine.function(), machine.label_name(), identity(&machine.instruction()))]
         };
 
         let mut machine =
@@ -80,7 +82,7 @@ fn describe(step: &Step, next: [usize; 2], machine: &Machine) -> Json {
     ];
     let effects: Map<_, _> =
         effects.into_iter().filter_map(|(key, value)| Some((key.into(), value?))).collect();
-    json!([step.rule.to_string(), step.from, next, writes, effects])
+    json!([step.rule.to_string(), step.from_name, next, writes, effects])
 }
 
 fn bindings<'a>(bindings: impl Iterator<Item = (&'a str, Word)>) -> Json {

@@ -38,9 +38,15 @@ impl PassRun {
 pub struct Stages {
     /// A program that was written in SSA form has none.
     pa: Option<Listing>,
-    ssa: Listing,
+    /// PA with errors has none.
+    ssa: Option<Listing>,
     /// The pipeline tells these to its observer.
     pub passes: Vec<PassRun>,
+    /// A program with errors has none.
+    later: Option<LaterStages>,
+}
+
+struct LaterStages {
     opt: Listing,
     relocated: Listing,
     bytecode: Verified,
@@ -54,17 +60,28 @@ impl Stages {
         first: Listing,
         ssa: Program,
     ) -> Result<Self, Rejected> {
-        let (pa, built) =
-            if language == Language::Ssa { (None, first) } else { (Some(first), Listing::of(&ssa)) };
+        let built = pipeline.list_ssa(&first, &ssa);
         let optimized = pipeline.optimize(ssa)?;
-        Ok(Self {
-            pa,
-            ssa: built,
-            passes: Vec::new(),
-            opt: Listing::of(&optimized),
-            relocated: ssa::relocate(optimized.clone()).listing(),
-            bytecode: pipeline.generate(optimized)?,
-        })
+        let (opt, relocated) = (Listing::of(&optimized), ssa::relocate(optimized.clone()).listing());
+        let later = Some(LaterStages { opt, relocated, bytecode: pipeline.generate(optimized)? });
+        let (pa, ssa) = if language == Language::Ssa { (None, first) } else { (Some(first), built) };
+        Ok(Self { pa, ssa: Some(ssa), passes: Vec::new(), later })
+    }
+
+    /// The one stage of the PA or SSA `written`, which has faults.
+    pub fn broken(written: Listing, language: Language) -> Self {
+        let (pa, ssa) = if language == Language::Ssa { (None, Some(written)) } else { (Some(written), None) };
+        Self { pa, ssa, passes: Vec::new(), later: None }
+    }
+
+    /// An object for each error of the text.
+    pub(super) fn faults(&self, source: &Source, pools: &Pools) -> Json {
+        let faults = self.pa.iter().chain(&self.ssa).flat_map(|listing| &listing.faults).map(|fault| {
+            let span = fault.annotations.first().map(|first| first.span).unwrap_or_default();
+            let (start, end) = (pools.offset(span.start), pools.offset(span.end));
+            json!({ "message": fault.message, "rendered": fault.render(source, false), "start": start, "end": end })
+        });
+        faults.collect()
     }
 
     /// An object for each stage. A pass that changed nothing has no `functions`.
@@ -75,7 +92,7 @@ impl Stages {
         focus: &Focus,
         pools: &mut Pools,
     ) -> Json {
-        let relabelled = ssa::relabel(self.relocated.clone());
+        let relabelled = self.later.as_ref().map(|later| ssa::relabel(later.relocated.clone()));
         let (mut stages, mut codes) = (Vec::<Json>::new(), Vec::new());
         let mut add = |name: &str, summary: &str, form, listing: Option<&Listing>| {
             let turn = stages.iter().filter(|stage| stage["name"] == name).count() + 1;
@@ -88,7 +105,7 @@ impl Stages {
                 if is_pass && in_detail {
                     stage["remarks"] = remarks_on(name, &old, &codes);
                 }
-                if matches!(name, "pa" | "ssa" | "opt" | "relabelled") {
+                if self.later.is_some() && matches!(name, "pa" | "ssa" | "opt" | "relabelled") {
                     stage["run"] =
                         focus.has_run(name).then(|| exploration.record(listing, &codes, source)).into();
                 }
@@ -102,24 +119,29 @@ impl Stages {
         if let Some(pa) = &self.pa {
             add("pa", "pseudo-assembly, one operation to a label", Form::Pa, Some(pa));
         }
-        add("ssa", "each variable is assigned once, and φs merge its versions", Form::Ssa, Some(&self.ssa));
+        if let Some(ssa) = &self.ssa {
+            // What relies on the rules of SSA is not shown of code that breaks them.
+            let form = if ssa.faults.is_empty() { Form::Ssa } else { Form::Pa };
+            add("ssa", "each variable is assigned once, and φs merge its versions", form, Some(ssa));
+        }
+        let Some(later) = &self.later else { return stages.into() };
         for PassRun(pass, listing) in &self.passes {
             add(pass.name, pass.summary, Form::Ssa, listing.as_ref());
         }
-        add("opt", "SSA after all the passes", Form::Ssa, Some(&self.opt));
-        let form = Form::OutOf(&self.opt);
+        add("opt", "SSA after all the passes", Form::Ssa, Some(&later.opt));
+        let form = Form::OutOf(&later.opt);
         add(
             "relocated",
             "each φ has become copies on the edges that lead to it",
             form,
-            Some(&self.relocated),
+            Some(&later.relocated),
         );
-        add("relabelled", "plain PA again, with a label for each line", form, Some(&relabelled));
+        add("relabelled", "plain PA again, with a label for each line", form, relabelled.as_ref());
 
-        let lines = || self.opt.functions.values().flat_map(|function| &function.lines);
+        let lines = || later.opt.functions.values().flat_map(|function| &function.lines);
         let joins: HashSet<_> =
             lines().flat_map(|line: &Line| &line.phis).map(|phi| phi.origin.span).collect();
-        let module = &*self.bytecode;
+        let module = &*later.bytecode;
         let functions: Json = module
             .functions
             .keys()

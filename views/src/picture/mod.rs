@@ -18,7 +18,7 @@ use std::collections::HashSet;
 
 use simp_compiler::{
     analysis::{Dominators, FlowGraph},
-    ir::{BlockId, Terminator},
+    ir::BlockId,
 };
 
 use self::geometry::{Direction, Edge, Node, widest};
@@ -107,15 +107,8 @@ fn unplaced(
 fn flow_edges(graph: &FlowGraph<'_>, tree: &Dominators) -> Vec<Edge> {
     let closing = closing_edges(graph);
     let mut edges = Vec::new();
-    for (from, block) in graph.function.laid_out() {
-        let targets = match block.terminator {
-            Terminator::Jump(target) => vec![(target, None)],
-            Terminator::Branch { if_true, if_false, .. } => {
-                vec![(if_true, Some(true)), (if_false, Some(false))]
-            }
-            Terminator::Return(_) => Vec::new(),
-        };
-        edges.extend(targets.into_iter().map(|(to, condition)| {
+    for &from in &graph.function.layout {
+        edges.extend(graph.edges(from).into_iter().map(|(to, condition)| {
             let direction = if tree.dominates(to, from) {
                 Direction::Back
             } else if closing.contains(&(from, to)) {

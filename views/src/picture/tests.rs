@@ -19,8 +19,8 @@ fn pictures(listing: &Listing, subject: Subject) -> Vec<Picture> {
     let pictures = listing.functions.values().filter_map(|function| {
         let graph = FlowGraph::new(function, Nodes::Blocks);
         let line = |line: &simp_compiler::ir::Line| TextLine {
-            label: line.label.to_string(),
-            text: "x".repeat(line.label.0 as usize * 7 % 30),
+            label: listing.labels.name(line.label).to_string(),
+            text: "x".repeat(listing.labels.number(line.label) as usize * 7 % 30),
         };
         let text = |block| graph.lines(block).iter().map(line).collect();
         draw(subject, &graph, &Dominators::new(&graph.function, &graph.cfg), text).ok()

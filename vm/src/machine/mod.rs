@@ -7,7 +7,7 @@ mod step;
 
 use std::{io::Write, iter, sync::Arc};
 
-use simp_compiler::ir::{Listing, Origin, Printer};
+use simp_compiler::ir::{LabelName, Listing, Origin, Printer};
 use simp_runtime::{Clock, Limit, Limits, Stop};
 
 pub use step::{Divergence, PhiReading, Rule, Step, Store, Word};
@@ -64,10 +64,14 @@ impl Machine {
         // The caller may have taken any time over the last step.
         self.clock.check_soon();
         let (rule, effect) = self.advance(&mut printed)?;
+        let (labels, label, from) =
+            (&self.code.listing.labels, self.code.label(&frame), self.code.previous_label(&frame));
         let mut step = Step {
             rule,
-            label: self.code.line(&frame).label.0,
-            from: frame.previous.0,
+            label: labels.number(label),
+            label_name: labels.name(label),
+            from: labels.number(from),
+            from_name: labels.name(from),
             function: self.code.listing.function_name(frame.function).map(String::from),
             depth,
             instruction,
@@ -84,7 +88,7 @@ impl Machine {
             Effect::None => {}
             Effect::Assigned(variable, value) => step.writes.push((printer.names()[variable].into(), value)),
             Effect::Merged { variable, operand, value, .. } => {
-                step.writes.push((printer.names()[variable].into(), value));
+                step.writes.extend(value.map(|value| (printer.names()[variable].into(), value)));
                 step.chosen = Some(printer.operand(operand).to_string());
             }
             Effect::Stored(store) => step.store = Some(store),
@@ -121,14 +125,19 @@ impl Machine {
         self.steps
     }
 
-    /// The label that the machine is at.
+    /// The label that the machine is at; see [`Step::label`].
     pub fn label(&self) -> u32 {
-        self.code.line(&self.state.frame).label.0
+        self.code.listing.labels.number(self.code.label(&self.state.frame))
+    }
+
+    /// That label as it is written.
+    pub fn label_name(&self) -> LabelName {
+        self.code.listing.labels.name(self.code.label(&self.state.frame))
     }
 
     /// The label that it came from; see [`Step::from`].
     pub fn previous_label(&self) -> u32 {
-        self.state.frame.previous.0
+        self.code.listing.labels.number(self.code.previous_label(&self.state.frame))
     }
 
     /// The text of the φ or the instruction that it is at.
@@ -200,10 +209,14 @@ impl Machine {
 
     /// Whether the step just taken from `frame` told the two readings of φ apart.
     fn parting(&self, frame: &Frame, effect: Effect) -> Option<Divergence> {
-        let Effect::Merged { variable, value, parallel, .. } = effect else { return None };
+        let Effect::Merged { variable, value: Some(value), parallel: Some(parallel), .. } = effect else {
+            return None;
+        };
+        let (labels, label) = (&self.code.listing.labels, self.code.label(frame));
         (value != parallel).then(|| Divergence {
             step: self.steps,
-            label: self.code.line(frame).label.0,
+            label: labels.number(label),
+            label_name: labels.name(label),
             span: self.code.origin(frame).span,
             variable: self.code.names(frame.function)[variable].into(),
             sequential: value,

@@ -19,11 +19,12 @@ pub(super) enum Effect {
     None,
     Assigned(Variable, Word),
     /// A φ assigned `value`, from `operand`; read in parallel it would have been `parallel`.
+    /// An operand such as `undef` has no value.
     Merged {
         variable: Variable,
         operand: Operand,
-        value: Word,
-        parallel: Word,
+        value: Option<Word>,
+        parallel: Option<Word>,
     },
     Stored(Store),
     /// A call began, and its parameters were assigned.
@@ -42,7 +43,7 @@ impl State {
             // (L, l: [] i, p) → (L, l: i, p)
             _ if self.frame.phi_steps == line.phis.len() && !line.phis.is_empty() => {
                 self.frame.phi_steps += 1;
-                (Rule::Phi1, Effect::None)
+                (Rule::Phi1, if line.statement == Statement::Empty { self.go_on(code) } else { Effect::None })
             }
             // (L, l: d ← s, p) → (L ⊕ (d, L(s)), P(l + 1), l)
             Statement::Instruction { destination, operation: Operation::Copy { source } } => {
@@ -69,6 +70,13 @@ impl State {
             }
             // (L, l: ifn s goto l', p) → (L, P(l + 1), l) otherwise
             Statement::IfNot { .. } => (Rule::IfnNot0, self.go_on(code)),
+            // The same two rules the other way round, and one that does nothing.
+            Statement::If { condition, .. } if value(condition).bits() == 0 => (Rule::If0, self.go_on(code)),
+            Statement::If { target, .. } => (Rule::IfNot0, self.jump(code, target)),
+            Statement::Nop => (Rule::Nop, self.go_on(code)),
+            Statement::Empty | Statement::Edges(_) => {
+                unreachable!("φs pass on by themselves, and graphs do not run")
+            }
             Statement::Return => (Rule::Ret, self.give_back(code)),
             Statement::Instruction { destination, ref operation } => {
                 self.apply_further_rule(code, destination, operation, output)?
@@ -122,13 +130,13 @@ impl State {
             phi.operands[found.expect("a checked φ has an operand for each way in")].1
         };
         if turn == 0 {
-            self.incoming = phis.iter().map(|phi| self.read(code, chosen(phi))).collect();
+            self.incoming = phis.iter().map(|phi| self.try_read(code, chosen(phi))).collect();
         }
         let (variable, operand, parallel) =
             (phis[turn].destination, chosen(&phis[turn]), self.incoming[turn]);
         let value = match self.reading {
             PhiReading::Parallel => parallel,
-            PhiReading::Sequential => self.read(code, operand),
+            PhiReading::Sequential => self.try_read(code, operand),
         };
         self.write(code, variable, value);
         self.frame.phi_steps += 1;
@@ -151,7 +159,7 @@ impl State {
     /// `(L ⊕ (d, c), P(l + 1), l)`, if there is a destination.
     fn assign(&mut self, code: &Code, destination: Option<Variable>, value: Option<Word>) -> Effect {
         let Some((variable, value)) = destination.zip(value) else { return self.go_on(code) };
-        self.write(code, variable, value);
+        self.write(code, variable, Some(value));
         self.go_on(code);
         Effect::Assigned(variable, value)
     }

@@ -43,6 +43,17 @@ impl Code {
         &self.listing.functions[frame.function].lines[frame.position]
     }
 
+    /// The label of the φ or the instruction that `frame` is at.
+    pub(super) fn label(&self, frame: &Frame) -> Label {
+        self.line(frame).label_at(frame.phi_steps)
+    }
+
+    /// The label that `frame` came from.
+    pub(super) fn previous_label(&self, frame: &Frame) -> Label {
+        let function = &self.listing.functions[frame.function];
+        function.position(frame.previous).map_or(frame.previous, |line| function.lines[line].last_label())
+    }
+
     /// The origin of the φ or the instruction that `frame` is at.
     pub(super) fn origin(&self, frame: &Frame) -> Origin {
         let line = self.line(frame);
@@ -89,7 +100,7 @@ pub(super) struct State {
     pub(super) callers: Vec<Frame>,
     environments: Vec<Option<Word>>,
     /// What the φs of the current line read before the first of them wrote.
-    pub(super) incoming: Vec<Word>,
+    pub(super) incoming: Vec<Option<Word>>,
     pub(super) arrays: Arrays,
     pub(super) reading: PhiReading,
     pub(super) limits: Limits,
@@ -99,7 +110,7 @@ impl State {
     pub(super) fn new(code: &Code, input: i64, limits: &Limits) -> Self {
         let main = code.listing.main();
         let mut state = Self {
-            frame: Frame { function: main, position: 0, phi_steps: 0, previous: Label(0), base: 0 },
+            frame: Frame { function: main, position: 0, phi_steps: 0, previous: Label::default(), base: 0 },
             callers: Vec::new(),
             environments: Vec::new(),
             incoming: Vec::new(),
@@ -116,18 +127,21 @@ impl State {
         self.environments[self.frame.base + code.scopes[self.frame.function].slots[variable]?]
     }
 
-    pub(super) fn read(&self, code: &Code, operand: Operand) -> Word {
+    /// The value of `operand`. Only a φ can find that it has none.
+    pub(super) fn try_read(&self, code: &Code, operand: Operand) -> Option<Word> {
         match operand {
-            Operand::Constant(number) => Word::Number(number),
-            Operand::Variable(variable) => {
-                self.lookup(code, variable).expect("checked code assigns a variable before it uses it")
-            }
+            Operand::Constant(number) => Some(Word::Number(number)),
+            Operand::Variable(variable) => self.lookup(code, variable),
         }
     }
 
-    pub(super) fn write(&mut self, code: &Code, variable: Variable, value: Word) {
+    pub(super) fn read(&self, code: &Code, operand: Operand) -> Word {
+        self.try_read(code, operand).expect("checked code assigns a variable before it uses it")
+    }
+
+    pub(super) fn write(&mut self, code: &Code, variable: Variable, value: Option<Word>) {
         let slot = code.scopes[self.frame.function].slots[variable].expect("every destination has a slot");
-        self.environments[self.frame.base + slot] = Some(value);
+        self.environments[self.frame.base + slot] = value;
     }
 
     /// Goes to the line at `position`, and remembers the label that was left.

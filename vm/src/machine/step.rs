@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use simp_compiler::Span;
+use simp_compiler::{Span, ir::LabelName};
 use simp_runtime::Value;
 
 /// A rule of the small-step semantics. It is displayed under its name in the course: `pPhi2`.
@@ -43,6 +43,12 @@ pub enum Rule {
     Free,
     /// `print s…`
     Print,
+    /// `if s goto l` when `s` is 0.
+    If0,
+    /// `if s goto l` when `s` is not 0, so that it jumps.
+    IfNot0,
+    /// `nop`
+    Nop,
 }
 
 impl fmt::Display for Rule {
@@ -95,11 +101,15 @@ impl fmt::Display for Word {
 pub struct Step {
     /// The rule.
     pub rule: Rule,
-    /// The label at which it applied.
+    /// The label at which it applied. One such as `again` or `2.1` gives its place in the file, from 1.
     pub label: u32,
+    /// That label as it is written.
+    pub label_name: LabelName,
     /// The previous label, which is the edge that a φ chooses. At a function's first instruction it
     /// is the label of its `begin`, or 0 in the main program.
     pub from: u32,
+    /// That label as it is written.
+    pub from_name: LabelName,
     /// The function in which it applied; the main program has no name.
     pub function: Option<String>,
     /// How many calls were under way.
@@ -141,8 +151,10 @@ pub struct Store {
 pub struct Divergence {
     /// The number of the step, counting from 1.
     pub step: u64,
-    /// The label of the φ.
+    /// The label of the φ, as in [`Step::label`].
     pub label: u32,
+    /// That label as it is written.
+    pub label_name: LabelName,
     /// The source text that the φ was made from.
     pub span: Span,
     /// The variable that the φ assigns.
@@ -155,7 +167,7 @@ pub struct Divergence {
 
 impl fmt::Display for Divergence {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { step, label, variable, sequential, parallel, .. } = self;
+        let Self { step, label_name: label, variable, sequential, parallel, .. } = self;
         write!(
             formatter,
             "the two readings of φ part at step {step}, label {label}: \

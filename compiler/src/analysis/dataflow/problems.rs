@@ -72,8 +72,8 @@ pub type Definition = (Label, Variable);
 pub fn reaching<'a>(graph: &'a FlowGraph<'a>) -> Problem<'a, Definition> {
     let mut problem = Problem::new(graph, Forward, May);
     for (node, line) in graph.all_lines() {
-        for (variable, _) in line.definitions() {
-            let definition = problem.fact((line.label, variable), [Resource::Variable(variable)]);
+        for (index, (variable, _)) in line.definitions().enumerate() {
+            let definition = problem.fact((line.label_at(index), variable), [Resource::Variable(variable)]);
             problem.change(node, [Resource::Variable(variable)]);
             problem.generate(node, definition);
         }

@@ -1,7 +1,7 @@
 //! The flow graph of a listed function, whose nodes keep their labels and their lines.
 
 use super::{Cfg, Dominators, Loops};
-use crate::ir::{BlockId, BlockLabels, Function, Label, Line, ListedFunction, Nodes};
+use crate::ir::{BlockId, BlockLabels, Function, Label, Line, ListedFunction, Nodes, Terminator};
 
 /// A function as its tables show it: a graph of blocks or of single instructions, named by label.
 #[derive(Clone, Debug)]
@@ -23,7 +23,31 @@ impl<'a> FlowGraph<'a> {
         let (function, labels) = Function::from_listed(listed.clone(), nodes);
         let has_empty_entry =
             function.layout.get(1).is_some_and(|&second| labels[second] == listed.lines[0].label);
-        Self { listed, cfg: Cfg::new(&function), function, labels, has_empty_entry }
+        let mut graph = Self { listed, cfg: Cfg::new(&function), function, labels, has_empty_entry };
+        if graph.is_bare() {
+            let nodes = graph.nodes();
+            let way_in = has_empty_entry.then_some((graph.function.entry(), nodes[0]));
+            let edges = (0..nodes.len())
+                .flat_map(|from| listed.successors(from).map(move |to| (nodes[from], nodes[to])));
+            let edges: Vec<_> = way_in.into_iter().chain(edges).collect();
+            graph.cfg = Cfg::from_edges(graph.function.blocks.len(), graph.function.entry(), &edges);
+        }
+        graph
+    }
+
+    /// Whether it is a bare graph, whose nodes have no code and any number of successors.
+    pub fn is_bare(&self) -> bool {
+        self.listed.lines[0].statement.edges().is_some()
+    }
+
+    /// The edges that leave `node`. Those of a test have the value for which they are taken.
+    pub fn edges(&self, node: BlockId) -> Vec<(BlockId, Option<bool>)> {
+        match self.function.blocks[node].terminator {
+            Terminator::Branch { if_true, if_false, .. } => {
+                vec![(if_true, Some(true)), (if_false, Some(false))]
+            }
+            _ => self.cfg.successors(node).iter().map(|&to| (to, None)).collect(),
+        }
     }
 
     /// The nodes in the order of their labels. An empty entry stands for no line, and is left out.

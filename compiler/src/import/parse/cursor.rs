@@ -3,7 +3,11 @@
 use simp_runtime::BinaryOperator;
 
 use super::lexer::{Kind, Token};
-use crate::{Diagnostic, Span, ir::Label, source::characters};
+use crate::{
+    Diagnostic, Span,
+    ir::LabelName,
+    source::{characters, foreign},
+};
 
 pub(super) type Parsed<T> = Result<T, Diagnostic>;
 
@@ -11,6 +15,28 @@ pub(super) const MINUS: Kind = Kind::Operator(BinaryOperator::Subtract);
 
 /// `phi`, and the three letters that people paste for it.
 const PHI: [&str; 4] = ["phi", "φ", "ϕ", "Φ"];
+
+/// A label as it stands in the text: `4`, `2.1` or `again`.
+#[derive(Clone, Copy)]
+pub(super) struct Tag<'a> {
+    pub(super) text: &'a str,
+    pub(super) span: Span,
+}
+
+impl Tag<'_> {
+    pub(super) fn is_number(self) -> bool {
+        self.text.starts_with(|first: char| first.is_ascii_digit())
+    }
+
+    /// The numbers between its points, by which labels are ordered.
+    pub(super) fn parts(self) -> impl Iterator<Item = u32> {
+        self.text.split('.').map_while(|part| part.parse().ok())
+    }
+
+    pub(super) fn name(self) -> LabelName {
+        self.text.parse().map_or_else(|_| LabelName::Text(self.text.into()), LabelName::Number)
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Cursor<'a> {
@@ -48,6 +74,44 @@ impl<'a> Cursor<'a> {
     /// Whether the row goes on with `d <- phi(`.
     pub(super) fn is_at_phi(&self) -> bool {
         self.word(2).is_some_and(|word| PHI.contains(&word)) && self.kind(3) == Some(Kind::Open)
+    }
+
+    /// Whether the row goes on with `[]`, or with `[` and a φ or the end of the line.
+    pub(super) fn is_at_phi_list(&self) -> bool {
+        let mut inside = *self;
+        inside.accept(Kind::Stray('['))
+            && (inside.is_at_phi() || inside.kind(0).is_none_or(|next| next == Kind::Stray(']')))
+    }
+
+    /// Whether the row goes on with a label and its `:`, which is not that of `:=`.
+    pub(super) fn is_at_label(&self) -> bool {
+        matches!(self.kind(0), Some(Kind::Word | Kind::Number))
+            && self.kind(1) == Some(Kind::Colon)
+            && self.kind(2) != Some(Kind::Stray('='))
+    }
+
+    /// Whether any token that is left is one of `words`.
+    pub(super) fn mentions(&self, words: &[&str]) -> bool {
+        self.rest.iter().any(|token| words.contains(&&self.text[token.span.range()]))
+    }
+
+    /// Takes all that is left. But of a list of φs it takes one, and the `,` or `;` after it.
+    pub(super) fn take_row(&mut self, is_in_list: bool) -> Self {
+        let close = self
+            .rest
+            .iter()
+            .position(|token| token.kind == Kind::Close)
+            .filter(|_| is_in_list && self.is_at_phi());
+        let (row, rest) = self.rest.split_at(close.map_or(self.rest.len(), |close| close + 1));
+        let row = Self { rest: row, ..*self };
+        self.rest = rest;
+        _ = self.accept(Kind::Comma) || self.accept(Kind::Stray(';'));
+        row
+    }
+
+    /// An empty row, at this place.
+    pub(super) fn nothing(&self) -> Self {
+        Self { rest: &[], ..*self }
     }
 
     /// Whether the row goes on with `<-` and a number, which can be `<` and a negative number.
@@ -106,15 +170,25 @@ impl<'a> Cursor<'a> {
         Ok((word, self.advance()))
     }
 
-    pub(super) fn label(&mut self) -> Parsed<Label> {
-        if self.word(0).is_some() {
-            return Err(self.expected("a label").note("labels are numbers"));
+    pub(super) fn label(&mut self) -> Parsed<Tag<'a>> {
+        const MOST_PARTS: usize = 8;
+        if !matches!(self.kind(0), Some(Kind::Word | Kind::Number)) {
+            return Err(self.expected("a label"));
         }
-        let digits = self.digits("a label")?;
-        digits.parse().map(Label).map_err(|_| {
-            Diagnostic::error("this label is too large")
-                .at(self.taken, format!("the largest is {}", u32::MAX))
-        })
+        let span = self.advance();
+        let tag = Tag { text: &self.text[span.range()], span };
+        let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+        if !tag.is_number() {
+            Ok(tag)
+        } else if !tag.text.split('.').all(is_digits) || tag.parts().count() > MOST_PARTS {
+            Err(Diagnostic::error(format!("`{}` is not a label", tag.text))
+                .at(span, "")
+                .note("a label is a number, an inserted one such as `2.1`, or a name"))
+        } else if tag.parts().count() < tag.text.split('.').count() {
+            Err(Diagnostic::error("this label is too large").at(span, format!("the largest is {}", u32::MAX)))
+        } else {
+            Ok(tag)
+        }
     }
 
     /// A number whose sign, if it is `negative`, has been taken.
@@ -145,11 +219,15 @@ impl<'a> Cursor<'a> {
     pub(super) fn finish(&self) -> Parsed<()> {
         match self.kind(0) {
             None => Ok(()),
-            Some(Kind::Operator(_)) if !self.is_at("/*") => Err(self
+            Some(Kind::Operator(_)) if !self.is_at("/*") && self.foreign_name().is_none() => Err(self
                 .expected("the end of the line")
                 .help("an instruction does one thing: compute the parts into variables first")),
             Some(_) => Err(self.expected("the end of the line")),
         }
+    }
+
+    fn foreign_name(&self) -> Option<Diagnostic> {
+        foreign::name_at(self.text, self.rest.first()?.span.start as usize)
     }
 
     /// The error for a next token that is not what is `wanted`.
@@ -160,6 +238,9 @@ impl<'a> Cursor<'a> {
             && characters::plain_spelling(stray).is_some()
         {
             return characters::stray_character(stray, span);
+        }
+        if let Some(error) = self.foreign_name() {
+            return error;
         }
         if self.is_at("/*") {
             return Diagnostic::error("PA has no `/* … */` comments")
@@ -177,7 +258,7 @@ impl<'a> Cursor<'a> {
         match self.kind(0) {
             Some(Kind::Stray(';')) => error.help("write one instruction a line, with no `;`"),
             Some(Kind::Stray('=')) => error.help("assign with `<-`, and compare with `==`"),
-            Some(Kind::Stray('[')) => {
+            Some(Kind::Stray('[')) if self.taken.end == self.here().start => {
                 error.help("read an element with `d <- ref a i`, and write one with `deref a i s`")
             }
             Some(Kind::Stray('{' | '}')) => error.help("PA has no blocks: jump with `ifn` and `goto`"),

@@ -1,24 +1,30 @@
 //! The grammar of one row: a φ or a statement.
 
+use std::cell::OnceCell;
+
 use hashbrown::HashMap;
 use simp_runtime::{BinaryOperator, Style};
 
 use super::{
     cursor::{Cursor, MINUS, Parsed},
+    jumps,
+    labels::{ENTRY, Labels, Scope},
     lexer::{Kind, RESULT_REGISTER},
-    outline::Outline,
+    outline::{Outline, Section},
 };
 use crate::{
     Diagnostic, Span, Symbols,
-    ir::{ListedPhi, Name, Operand, Operation, Statement, Variable, Variables},
+    ir::{Label, LabelName, ListedPhi, Name, Operand, Operation, Statement, Variable, Variables},
     source::nearest_name,
 };
 
 /// The form of each instruction that has a word, shown when one is written wrongly.
-const FORMS: [(&str, &str); 10] = [
+const FORMS: [(&str, &str); 12] = [
+    ("if", "if s goto l"),
     ("ifn", "ifn s goto l"),
     ("goto", "goto l"),
     ("ret", "ret"),
+    ("nop", "nop"),
     ("call", "d <- call f s1 s2 …"),
     ("print", "print s1, bool s2"),
     ("deref", "deref a i s"),
@@ -31,21 +37,53 @@ const FORMS: [(&str, &str); 10] = [
 /// Parses the rows of one function, and collects its variables.
 pub(super) struct RowParser<'a, 'p> {
     outline: &'p Outline<'a>,
+    section: &'p Section<'a>,
+    scope: Scope,
+    pub(super) labels: &'p mut Labels,
     symbols: &'p mut Symbols,
     by_name: HashMap<&'a str, Variable>,
     pub(super) variables: Variables,
     /// Whether to spend time on looking for near names.
     pub(super) suggests: bool,
+    /// Whether the function takes `_ret_r` for the result register.
+    has_last_spelling: OnceCell<bool>,
 }
 
 impl<'a, 'p> RowParser<'a, 'p> {
-    pub(super) fn new(outline: &'p Outline<'a>, symbols: &'p mut Symbols) -> Self {
-        Self { outline, symbols, by_name: HashMap::new(), variables: Variables::default(), suggests: true }
+    pub(super) fn new(
+        outline: &'p Outline<'a>,
+        section: &'p Section<'a>,
+        scope: Scope,
+        labels: &'p mut Labels,
+        symbols: &'p mut Symbols,
+    ) -> Self {
+        let (by_name, variables, has_last_spelling) = Default::default();
+        Self {
+            outline,
+            section,
+            scope,
+            labels,
+            symbols,
+            by_name,
+            variables,
+            suggests: true,
+            has_last_spelling,
+        }
+    }
+
+    fn is_result_register(&self, word: &str) -> bool {
+        let [usual @ .., last] = RESULT_REGISTER;
+        let is_free = || {
+            let mut parameters = self.section.heading.iter().flat_map(|heading| &heading.parameters);
+            !parameters.any(|&(name, _)| name == last)
+                && !self.section.rows.iter().any(|row| row.content.mentions(&usual))
+        };
+        usual.contains(&word) || word == last && *self.has_last_spelling.get_or_init(is_free)
     }
 
     /// The variable called `word`, which is added if it is new.
     pub(super) fn variable(&mut self, word: &'a str) -> Variable {
-        let is_result = RESULT_REGISTER.contains(&word);
+        let is_result = self.is_result_register(word);
         *self.by_name.entry(if is_result { RESULT_REGISTER[0] } else { word }).or_insert_with(|| {
             self.variables.add(if is_result {
                 Name::Result
@@ -55,25 +93,50 @@ impl<'a, 'p> RowParser<'a, 'p> {
         })
     }
 
-    /// `d <- phi(l:s, …)`
+    /// `d <- phi(l:s, …)` or `d <- phi(s, …)`
     pub(super) fn phi(&mut self, mut row: Cursor<'a>) -> Parsed<ListedPhi> {
         let origin = row.remainder().into();
         let destination = self.destination(&mut row)?;
         row.advance();
         row.advance();
-        let mut operands = Vec::new();
+        let (mut operands, has_labels) = (Vec::new(), row.is_at_label());
         while operands.is_empty() || row.accept(Kind::Comma) {
-            if row.kind(1) != Some(Kind::Colon) {
-                let advice = "each operand names the instruction that runs just before: `phi(3:s0, 8:s2)`";
-                return Err(row.expected("`label:operand`").help(advice));
+            if row.is_at_label() != has_labels && row.starts_operand(0) {
+                return Err(Diagnostic::error("only some operands of this φ have labels")
+                    .at(row.here(), "")
+                    .help("write `label:operand` for each, as in `phi(3:s0, 8:s2)`, or for none"));
             }
-            let label = row.label()?;
-            row.advance();
+            let label = if has_labels { self.predecessor(&mut row)? } else { Label::NONE };
             operands.push((label, self.operand(&mut row)?));
         }
         row.expect(Kind::Close, "`,` or `)`")?;
         row.finish()?;
-        Ok(ListedPhi { destination, operands, origin })
+        Ok(ListedPhi { label: None, destination, operands, origin })
+    }
+
+    /// The `l:` of a φ's operand. A wrong one is no error of syntax, so that its graph can be looked at.
+    fn predecessor(&mut self, row: &mut Cursor<'a>) -> Parsed<Label> {
+        let name = row.label()?.name();
+        row.advance();
+        let begin = self.section.heading.as_ref().map_or(Label(0), |heading| heading.label);
+        let is_way_in = *self.labels.name(begin) == name || name == LabelName::Text(ENTRY.into());
+        Ok(self
+            .scope
+            .find(&name)
+            .or(is_way_in.then_some(begin))
+            .unwrap_or_else(|| self.labels.add_stray(name)))
+    }
+
+    /// The `l` of a jump that stands at `span`.
+    fn target(&self, row: &mut Cursor<'a>, span: Span) -> Parsed<Label> {
+        let tag = row.label()?;
+        match self.scope.find(&tag.name()) {
+            Some(label) if self.labels.is_written(label) => Ok(label),
+            _ if !self.suggests => {
+                Err(Diagnostic::error(format!("there is no label {}", tag.text)).at(span, ""))
+            }
+            _ => Err(jumps::missing_target(tag, span, self.section, self.outline, &self.scope)),
+        }
     }
 
     pub(super) fn statement(&mut self, mut row: Cursor<'a>) -> Parsed<Statement> {
@@ -95,9 +158,10 @@ impl<'a, 'p> RowParser<'a, 'p> {
         let Some((_, form)) = FORMS.into_iter().find(|&(known, _)| known == word) else {
             return Err(self.unknown_instruction(word, row, destination.is_some()));
         };
+        let start = row.here().start;
         let statement = self.worded(word, destination, &mut row);
         statement.and_then(|statement| row.finish().map(|()| statement)).map_err(|error| match word {
-            _ if !error.notes.is_empty() => error,
+            _ if !error.notes.is_empty() || error.annotations[0].span.start == start => error,
             "ret" => error.help("put the result in `rret` first: `rret <- s`"),
             _ => error.help(format!("the form is `{form}`")),
         })
@@ -110,17 +174,36 @@ impl<'a, 'p> RowParser<'a, 'p> {
         destination: Option<Variable>,
         row: &mut Cursor<'a>,
     ) -> Parsed<Statement> {
-        let place = row.advance();
+        let (span, place) = (row.remainder(), row.advance());
         let operation = match (word, destination) {
             ("ret", None) => return Ok(Statement::Return),
-            ("goto", None) => return row.label().map(Statement::Goto),
-            ("ifn", None) => {
+            ("nop", None) => return Ok(Statement::Nop),
+            ("goto", None) => return self.target(row, span).map(Statement::Goto),
+            ("if" | "ifn", None) => {
+                // In `if not goto 3`, `not` is a variable.
+                let is_negated = word == "if"
+                    && row.word(0) == Some("not")
+                    && row.starts_operand(1)
+                    && (row.word(1) != Some("goto") || row.word(2) == Some("goto"));
+                if is_negated {
+                    row.advance();
+                }
                 let condition = self.operand(row)?;
                 if row.word(0) != Some("goto") {
-                    return Err(row.expected("`goto`"));
+                    let error = row.expected("`goto`");
+                    return Err(match row.kind(0) {
+                        Some(Kind::Operator(_)) => error.help(format!(
+                            "compute the test first: `t <- a < b`, and then `{word} t goto l`"
+                        )),
+                        _ => error,
+                    });
                 }
                 row.advance();
-                return Ok(Statement::IfNot { condition, target: row.label()? });
+                let target = self.target(row, span)?;
+                return Ok(match word == "if" && !is_negated {
+                    true => Statement::If { condition, target },
+                    false => Statement::IfNot { condition, target },
+                });
             }
             ("call", _) => self.call(row)?,
             ("print", None) => self.print(row)?,
@@ -136,7 +219,10 @@ impl<'a, 'p> RowParser<'a, 'p> {
             (_, Some(_)) => {
                 return Err(Diagnostic::error(format!("`{word}` has no value to assign")).at(place, ""));
             }
-            (_, None) => return Err(Diagnostic::error(format!("`{word}` needs a destination")).at(place, "")),
+            (_, None) => {
+                let error = Diagnostic::error(format!("`{word}` needs a destination")).at(place, "");
+                return Err(error.help(format!("write `d <- {word} …`")));
+            }
         };
         Ok(Statement::Instruction { destination, operation })
     }
@@ -234,18 +320,20 @@ impl<'a, 'p> RowParser<'a, 'p> {
         }
         let near = nearest_name(word, FORMS.map(|(known, _)| known).into_iter().chain(["begin", "end"]));
         let advice = match (word, near) {
-            ("if", _) => "PA's only test is `ifn s goto l`, which jumps when `s` is 0".to_owned(),
+            ("ifnot" | "iffalse" | "ifFalse" | "ifz", _) => {
+                "write `ifn s goto l`, which jumps when `s` is 0".to_owned()
+            }
             ("else" | "elif" | "while" | "for" | "break" | "continue", _) => {
                 "all control flow is written with `ifn s goto l` and `goto l`".to_owned()
             }
             ("int" | "bool" | "var" | "let", _) => format!("variables are not declared: remove `{word}`"),
             ("return", _) => "write `rret <- s`, and then `ret`".to_owned(),
-            ("nop", _) => "leave the line out, or write a `goto` to the next label".to_owned(),
             ("phi" | "φ", _) => "a φ is written `d <- phi(3:s0, 8:s2)`".to_owned(),
             _ if self.outline.by_name.contains_key(word) => format!("call it with `call {word}`"),
             _ if FORMS.iter().any(|(known, _)| known.eq_ignore_ascii_case(word)) => {
                 format!("write `{}`, in lower case", word.to_ascii_lowercase())
             }
+            ("not", _) => "negate a truth value with `d <- s == 0`".to_owned(),
             (_, Some(near)) if near != word => format!("did you mean `{near}`?"),
             _ if has_destination => return row.expected("an operator"),
             _ => "an assignment is written `d <- s`".to_owned(),
@@ -261,7 +349,7 @@ impl<'a, 'p> RowParser<'a, 'p> {
         let headings = self.outline.sections.values().filter_map(|section| section.heading.as_ref());
         match self.suggests.then(|| nearest_name(name, headings.map(|heading| heading.name))).flatten() {
             Some(near) => error.help(format!("did you mean `{near}`?")),
-            None => error.help(format!("define it with a labelled `begin {name}`")),
+            None => error.help(format!("define it with `begin {name}`")),
         }
     }
 }

@@ -9,13 +9,13 @@ use crate::{
     source::characters::{continues_name, starts_name},
 };
 
-/// The spellings of the result register.
-pub(super) const RESULT_REGISTER: [&str; 3] = ["rret", "r_ret", "_r_ret"];
+/// The spellings of the result register. The last is an ordinary name in a function that has another.
+pub(super) const RESULT_REGISTER: [&str; 4] = ["rret", "r_ret", "_r_ret", "_ret_r"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     Word,
-    /// A digit and whatever clings to it, so that `1.5` and `2x` are each one faulty number.
+    /// A digit and whatever clings to it, so that the label `2.1` is one token, and `2x` one faulty number.
     Number,
     Arrow,
     Operator(BinaryOperator),
@@ -60,6 +60,7 @@ fn scan(rest: &str, first: char) -> (Option<Kind>, usize) {
         '(' => single(Kind::Open),
         ')' => single(Kind::Close),
         '←' => single(Kind::Arrow),
+        '⊥' => single(Kind::Word),
         '<' if rest.starts_with("<-") => (Some(Kind::Arrow), 2),
         '/' if rest.starts_with("//") => (None, run(|next| next != '\n')),
         '0'..='9' => (Some(Kind::Number), run(|next| continues_name(next) || next == '.')),

@@ -4,25 +4,18 @@ use cranelift_entity::PrimaryMap;
 use hashbrown::HashMap;
 
 use super::{
-    cursor::{Cursor, Parsed},
-    lexer::{Kind, Token},
+    cursor::{Parsed, Tag},
+    rows::Row,
 };
 use crate::{
     Diagnostic, Diagnostics, Span,
     ir::{FunctionId, Label},
 };
 
-/// A line of the text that is not blank.
-#[derive(Clone, Copy)]
-pub(super) struct Row<'a> {
-    pub(super) label: Option<(Label, Span)>,
-    /// What follows the label.
-    pub(super) content: Cursor<'a>,
-}
-
 /// `label: begin name parameters…`
 pub(super) struct Heading<'a> {
     pub(super) label: Label,
+    pub(super) tag: Option<Tag<'a>>,
     pub(super) name: &'a str,
     pub(super) parameters: Vec<(&'a str, Span)>,
     pub(super) span: Span,
@@ -43,9 +36,7 @@ pub(super) struct Outline<'a> {
 }
 
 impl<'a> Outline<'a> {
-    pub(super) fn new(text: &'a str, tokens: &'a [Token], diagnostics: &mut Diagnostics) -> Self {
-        let rows = labelled_rows(text, tokens, diagnostics);
-        check_order(&rows, diagnostics);
+    pub(super) fn new(text: &str, rows: &[Row<'a>], diagnostics: &mut Diagnostics) -> Self {
         let mut outline = Self { sections: PrimaryMap::new(), by_name: HashMap::new() };
         let mut main = Vec::new();
         for chunk in rows.chunk_by(|_, next| !next.starts_with("begin")) {
@@ -69,7 +60,7 @@ impl<'a> Outline<'a> {
             diagnostics.report(
                 Diagnostic::error("there is no main program")
                     .at(Span::new(end..end), "expected an instruction outside every function")
-                    .help("the least main program is a labelled `ret`"),
+                    .help("the least main program is a `ret`"),
             );
         }
         outline.sections.push(Section { heading: None, rows: main, lacks_end: false });
@@ -109,72 +100,10 @@ impl<'a> Outline<'a> {
     }
 }
 
-impl Row<'_> {
-    fn starts_with(&self, keyword: &str) -> bool {
-        self.content.keyword() == Some(keyword)
-    }
-}
-
-/// Splits the label off each row. A label alone on its row belongs to the next.
-fn labelled_rows<'a>(text: &'a str, tokens: &'a [Token], diagnostics: &mut Diagnostics) -> Vec<Row<'a>> {
-    let mut rows: Vec<Row<'_>> = Vec::new();
-    for tokens in tokens.split(|token| token.kind == Kind::Newline).filter(|tokens| !tokens.is_empty()) {
-        let mut content = Cursor::new(text, tokens);
-        let label = match parse_label(&mut content, diagnostics) {
-            Ok(label) => label,
-            Err(error) => {
-                diagnostics.report(error);
-                continue;
-            }
-        };
-        match rows.last_mut() {
-            Some(last) if last.content.is_at_end() && label.is_none() => last.content = content,
-            _ => rows.push(Row { label, content }),
-        }
-    }
-    rows
-}
-
-fn parse_label(row: &mut Cursor<'_>, diagnostics: &mut Diagnostics) -> Parsed<Option<(Label, Span)>> {
-    let is_named_label = row.kind(1) == Some(Kind::Colon) && row.kind(2) != Some(Kind::Stray('='));
-    if row.kind(0) != Some(Kind::Number) && !is_named_label {
-        return Ok(None);
-    }
-    let span = row.here();
-    let label = row.label()?;
-    if let Err(error) = row.expect(Kind::Colon, "`:` after the label") {
-        // If only the colon is missing, jumps should still find the label.
-        if row.word(0).is_none() {
-            return Err(error);
-        }
-        diagnostics.report(error);
-    }
-    Ok(Some((label, span)))
-}
-
-/// Labels ascend through the whole text. Each function judges a label that repeats inside it.
-fn check_order(rows: &[Row<'_>], diagnostics: &mut Diagnostics) {
-    let mut previous = None;
-    for (label, span) in rows.iter().filter_map(|row| row.label) {
-        if let Some((before, place)) = previous.filter(|&(before, _)| before > label) {
-            diagnostics.report(
-                Diagnostic::error(format!("label {label} comes after label {before}"))
-                    .at(span, "")
-                    .at(place, "the label before it")
-                    .note("labels must ascend through the whole file; they may leave gaps"),
-            );
-        }
-        previous = Some((label, span));
-    }
-}
-
 /// Reads as much of a heading as is right, so that its body and its calls can still be checked.
 fn parse_heading<'a>(row: Row<'a>, diagnostics: &mut Diagnostics) -> Heading<'a> {
-    let Row { label, mut content } = row;
+    let Row { label, mut content, .. } = row;
     let span = content.remainder();
-    if label.is_none() {
-        diagnostics.report(Diagnostic::error("`begin` needs a label").at(span, ""));
-    }
     content.advance();
     let mut names = Vec::new();
     while names.is_empty() || !content.is_at_end() {
@@ -188,13 +117,13 @@ fn parse_heading<'a>(row: Row<'a>, diagnostics: &mut Diagnostics) -> Heading<'a>
     }
     let mut names = names.into_iter();
     let name = names.next().map_or("", |(name, _)| name);
-    Heading { label: label.unwrap_or_default().0, name, parameters: names.collect(), span }
+    Heading { label, tag: row.tag(), name, parameters: names.collect(), span }
 }
 
-fn check_end(Row { label, mut content }: Row<'_>) -> Parsed<()> {
-    if let Some((_, span)) = label {
+fn check_end(row @ Row { mut content, .. }: Row<'_>) -> Parsed<()> {
+    if let Some(tag) = row.tag() {
         return Err(Diagnostic::error("`end` takes no label")
-            .at(span, "")
+            .at(tag.span, "")
             .note("`end` is not an instruction"));
     }
     content.advance();

@@ -4,7 +4,7 @@
 use super::{Fault, Parser};
 use crate::{
     Diagnostic, Span,
-    source::{characters::stray_character, nearest_name},
+    source::{characters::stray_character, foreign, nearest_name},
     syntax::token::{KEYWORDS, TokenKind},
 };
 
@@ -41,7 +41,12 @@ pub(crate) fn invalid_token(text: &str, span: Span) -> Diagnostic {
             error("SIMP has no `^` operator".into(), "for a power, multiply in a loop; on bools, write `!=`")
         }
         '?' => error("SIMP has no `? :` operator".into(), "assign in both branches of an `if`"),
-        '.' => error("SIMP has no fields, methods or fractions".into(), "the length of an array is `len(a)`"),
+        '.' => {
+            let error = Diagnostic::error("SIMP has no fields, methods or fractions").at(span, "");
+            let asks_length =
+                ["len", "size"].iter().any(|field| text[span.end as usize..].starts_with(field));
+            if asks_length { error.help("the length of an array is `len(a)`") } else { error }
+        }
         '←' => error("`←` assigns in pseudo-assembly, not in SIMP".into(), "write `=`"),
         _ => stray_character(first, span),
     }
@@ -50,10 +55,35 @@ pub(crate) fn invalid_token(text: &str, span: Span) -> Diagnostic {
 impl Parser<'_> {
     /// The error for a habit that explains `fault` in the statement that begins at the token `start`.
     pub(super) fn foreign_habit(&self, start: usize, fault: Fault) -> Option<Diagnostic> {
-        self.foreign_opening(start)
+        (self.position > start)
+            .then(|| self.division_as_comment())
+            .flatten()
+            .or_else(|| {
+                foreign::name_at(self.text, self.peek().span.start as usize)
+                    .filter(|_| !self.at(TokenKind::End))
+            })
+            .or_else(|| self.foreign_opening(start))
             .or_else(|| self.foreign_update(start))
             .or_else(|| self.foreign_operator())
             .or_else(|| self.foreign_punctuation(start, fault))
+    }
+
+    /// `x = n // 2;`, where the rest of the statement has gone into a comment.
+    pub(super) fn division_as_comment(&self) -> Option<Diagnostic> {
+        let operand = self.previous();
+        let rest = self.text[operand.span.end as usize..].lines().next()?;
+        let comment = rest.trim_start().strip_prefix("//")?;
+        let code = comment.split("//").next()?.trim_end();
+        let ends_operand = matches!(
+            operand.kind,
+            TokenKind::Name | TokenKind::Number | TokenKind::CloseParenthesis | TokenKind::CloseBracket
+        );
+        (ends_operand && code.ends_with([';', '{', '}'])).then(|| {
+            let start = operand.span.end as usize + rest.len() - comment.len() - 2;
+            Diagnostic::error("`//` starts a comment, so this statement is not finished")
+                .at(Span::new(start..start + 2), "the rest of the line is ignored")
+                .help("to divide, write `/`, which already gives a whole number")
+        })
     }
 
     fn word(&self, position: usize) -> &str {

@@ -31,6 +31,7 @@ pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Program {
     let tokens = tokenize(text, diagnostics);
     let (program, reported) = Parser::new(text, &tokens, std::mem::take(diagnostics)).program();
     *diagnostics = reported;
+    crate::source::foreign::blame_file(text, diagnostics);
     program
 }
 

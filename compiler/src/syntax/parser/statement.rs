@@ -140,9 +140,9 @@ impl Parser<'_> {
             return Err(Fault::Expected("`;`"));
         }
         let end = self.previous().span.end;
-        self.error(|_| {
-            Diagnostic::error("expected `;` at the end of the statement")
-                .at(Span { start: end, end }, "add `;` here")
+        self.error(|parser| {
+            let error = Diagnostic::error("expected `;` at the end of the statement");
+            parser.division_as_comment().unwrap_or_else(|| error.at(Span { start: end, end }, "add `;` here"))
         });
         Ok(())
     }

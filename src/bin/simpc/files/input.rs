@@ -24,6 +24,8 @@ pub(crate) enum FileKind {
     Pa,
     /// Pseudo-assembly with φs
     Ssa,
+    /// A bare graph: `A -> B, C`
+    Cfg,
     /// What `simpc build` writes
     #[value(alias = "simpb")]
     Bytecode,
@@ -40,6 +42,7 @@ impl FileKind {
             Self::Simp => Some(Language::Simp),
             Self::Pa => Some(Language::Pa),
             Self::Ssa => Some(Language::Ssa),
+            Self::Cfg => Some(Language::Graph),
             Self::Bytecode => None,
         }
     }
@@ -110,7 +113,8 @@ impl SourceFile {
     /// Refuses `purpose`, such as "`--emit ast`", unless the file is in one of `languages`.
     pub(crate) fn require(&self, purpose: &str, languages: &[Language]) -> Result<Language, Failure> {
         self.language().filter(|language| languages.contains(language)).ok_or_else(|| {
-            let mut needed = languages.iter().map(Language::to_string).collect::<Vec<_>>().join(", ");
+            let of_programs = languages.iter().filter(|language| Language::ALL.contains(language));
+            let mut needed = of_programs.map(Language::to_string).collect::<Vec<_>>().join(", ");
             if let Some(comma) = needed.rfind(',') {
                 needed.replace_range(comma..=comma, " or");
             }

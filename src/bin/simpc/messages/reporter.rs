@@ -60,6 +60,11 @@ impl Reporter {
         };
     }
 
+    /// Whether messages are wanted as JSON.
+    pub(crate) fn is_json(&self) -> bool {
+        self.options.message_format == MessageFormat::Json
+    }
+
     /// Shows a remark.
     pub(crate) fn note(&self, message: &str) {
         self.headline("note", "1;32", message);

@@ -1,0 +1,83 @@
+//! Proves that a text is a right SSA form of a task, for all inputs and without running either.
+//!
+//! 1. `align` pairs each instruction with the task's. The two differ only in their names.
+//! 2. `versions` finds which of the task's variables each name is a version of.
+//! 3. `reach` checks each use: on every path to it, its version was the last to be assigned.
+//!
+//! Then the two run in step, and each use reads the value that the task reads. `explain` puts a fault
+//! into words, and `kind` tells which flavour a right form has.
+//!
+//! Nothing here calls `ssa` or `analysis`, so a proof is also a check on both.
+
+mod align;
+mod explain;
+mod flow;
+mod kind;
+mod reach;
+mod versions;
+
+use hashbrown::HashSet;
+
+pub use self::kind::{ExtraPhi, Proof};
+use self::{kind::Census, versions::Versions};
+use super::{Dialect, parse, phis, subject::Subject, to_ssa};
+use crate::{Diagnostic, Diagnostics, Severity, Source, ir::Listing, ssa::Flavour};
+
+/// The PA of which SSA forms are to be proved.
+#[derive(Clone, Debug)]
+pub struct Task {
+    /// Its code, which has passed every check.
+    pub listing: Listing,
+    /// The name of its file.
+    pub name: String,
+    /// Whether it was lowered from SIMP.
+    pub is_lowered: bool,
+}
+
+/// Why a text is not proved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ProofErrorKind {
+    /// It does not parse, or breaks the rules of SSA.
+    Rejected,
+    /// It is valid SSA, but its instructions are not those of the task. It may still behave the same.
+    Misaligned,
+    /// It has the task's instructions, and some use reads another version than the one that reaches it.
+    WrongVersion,
+}
+
+/// Proves that `source` is an SSA form of `task`, or reports why it is not.
+pub fn prove(source: &Source, task: &Task, diagnostics: &mut Diagnostics) -> Result<Proof, ProofErrorKind> {
+    let listing = parse(source, Dialect::Ssa, diagnostics).ok_or(ProofErrorKind::Rejected)?;
+    let is_valid = to_ssa(&listing, Dialect::Ssa, Flavour::default(), source, diagnostics).is_some();
+    let subjects = Subject::all(&listing, Dialect::Ssa, source);
+    let refuted = |refutation| if is_valid { refutation } else { ProofErrorKind::Rejected };
+
+    // Broken SSA is compared too, so that one slip does not hide another.
+    let pairs = align::functions(&subjects, task).map_err(|error| {
+        diagnostics.report(error);
+        refuted(ProofErrorKind::Misaligned)
+    })?;
+    let (mut census, mut errors) = (Census::default(), Vec::new());
+    for pair in pairs.iter().filter(|pair| phis::check_labels(pair.subject, &mut Diagnostics::default())) {
+        let versions = Versions::new(pair);
+        errors.extend(explain::errors(&versions, reach::faults(&versions)));
+        if errors.is_empty() && is_valid {
+            census.add(&versions);
+        }
+    }
+    if errors.is_empty() && is_valid {
+        return Ok(census.proof());
+    }
+    report_instead(errors, diagnostics);
+    Err(refuted(ProofErrorKind::WrongVersion))
+}
+
+/// Where the rules of SSA and the task both find fault with a use, the task can say more.
+fn report_instead(errors: Vec<Diagnostic>, diagnostics: &mut Diagnostics) {
+    let place = |error: &Diagnostic| error.annotations.first().map(|first| first.span.end);
+    let explained: HashSet<_> = errors.iter().map(place).collect();
+    // A φ that looks needless may only have a wrong operand, so warnings would mislead.
+    diagnostics.retain(|earlier| earlier.severity == Severity::Error && !explained.contains(&place(earlier)));
+    errors.into_iter().for_each(|error| diagnostics.report(error));
+}
