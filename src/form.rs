@@ -5,7 +5,7 @@ use std::fmt::Display;
 use simp_compiler::{check, ssa, syntax};
 use simp_views::analyses::Code;
 
-use crate::{Choice, CompileError, Compiler, ExportName, Language, Report, Request, Source, Stage};
+use crate::{Choice, CompileError, Compiler, Language, Report, Request, Source, Stage};
 
 simp_views::choices! {
     /// A form that a program takes on its way through the compiler.
@@ -30,8 +30,6 @@ simp_views::choices! {
         Relabelled = "relabelled",
         /// What the VM runs
         Bytecode = "bytecode",
-        /// The WebAssembly module, as text
-        Wat = "wat",
     }
 }
 
@@ -62,7 +60,6 @@ impl Compiler {
                 Form::Relocated => Box::new(pipeline.relocated()?),
                 Form::Relabelled => Box::new(pipeline.relabelled()?),
                 Form::Bytecode => Box::new(pipeline.bytecode()?.to_string()),
-                Form::Wat => Box::new(pipeline.wasm(ExportName::default())?),
             })
         })
     }

@@ -4,9 +4,9 @@ use std::{ffi::OsString, mem::ManuallyDrop, num::NonZeroUsize, path::PathBuf};
 
 use clap::{
     ValueEnum,
-    builder::{PossibleValuesParser, TypedValueParser},
+    builder::{PossibleValue, PossibleValuesParser, TypedValueParser},
 };
-use simpc::{Analysis, Choice, ExportName, Form, Format, Nodes, Request, ShowError, Stage};
+use simpc::{Analysis, Choice, ExportName, Form, Format, Language, Nodes, Request, ShowError, Stage};
 
 use crate::{
     arguments::{CompileOptions, ExportOption, one_of, possible_values},
@@ -41,19 +41,21 @@ pub(crate) struct Arguments {
 #[derive(Clone, Copy, Debug)]
 enum Subject {
     Form(Form),
+    Wat,
     Analysis(Analysis),
 }
 
 fn subject() -> impl TypedValueParser<Value = Subject> {
     const OTHER_SPELLINGS: [(&str, &str); 2] = [("relabelled", "relabeled"), ("colouring", "coloring")];
-    let values = possible_values::<Form>().chain(possible_values::<Analysis>()).map(|value| {
+    let wat = PossibleValue::new("wat").help("The WebAssembly module, as text");
+    let values = possible_values::<Form>().chain([wat]).chain(possible_values::<Analysis>()).map(|value| {
         let other = OTHER_SPELLINGS.iter().find(|(name, _)| *name == value.get_name());
         value.aliases(other.map(|&(_, other)| other))
     });
     PossibleValuesParser::new(values).map(|name| {
         let name = OTHER_SPELLINGS.iter().find(|(_, other)| *other == name).map_or(&*name, |(name, _)| name);
         let subject = Analysis::named(name).map(Subject::Analysis).or(Form::named(name).map(Subject::Form));
-        subject.expect("clap has checked the name")
+        subject.unwrap_or(Subject::Wat)
     })
 }
 
@@ -99,6 +101,16 @@ fn registers(text: &str) -> Result<NonZeroUsize, &'static str> {
 }
 
 impl AnalysisOptions {
+    /// Refuses any that were given, since `purpose` prints a stage.
+    fn refuse(&self, purpose: &str) -> Result<(), Failure> {
+        let plain_text = Self { format: Some(Format::Text), ..Self::default() };
+        if *self != Self::default() && *self != plain_text {
+            let options = "`--nodes`, `--format`, `--iterations`, `--stage`, `--function`, `--registers` and `--compact` are for analyses";
+            return Err(Failure::usage(format!("{options}, and {purpose} prints a stage")));
+        }
+        Ok(())
+    }
+
     fn request(&self, analysis: Analysis, output: &OutputOption) -> Request {
         let mut request = Request::new(analysis);
         request.nodes = self.nodes.unwrap_or_default();
@@ -124,37 +136,41 @@ pub(crate) fn execute(
     let (Some(subject), Some(path), []) = (arguments.emit, &arguments.file, &arguments.surplus[..]) else {
         return Err(Failure::usage(what_is_missing(&arguments, &definition())));
     };
-    let export = arguments.export.name(matches!(subject, Subject::Form(Form::Wat)), "`--emit wat`")?;
+    let export = arguments.export.name(matches!(subject, Subject::Wat), "`--emit wat`")?;
     let file = SourceFile::read(path, arguments.compile.lang, reporter)?;
     match subject {
-        Subject::Form(form) => show_form(form, export, &file, &arguments, reporter),
+        Subject::Form(form) => show_form(form, &file, &arguments, reporter),
+        Subject::Wat => show_wat(export, &file, &arguments, reporter),
         Subject::Analysis(analysis) => show_analysis(analysis, &file, &arguments, reporter),
     }
 }
 
 fn show_form(
     form: Form,
-    export: ExportName,
     file: &SourceFile,
     arguments: &Arguments,
     reporter: &Reporter,
 ) -> Result<(), Failure> {
     let purpose = format!("`--emit {}`", form.name());
-    let plain_text = AnalysisOptions { format: Some(Format::Text), ..AnalysisOptions::default() };
-    if arguments.analysis != AnalysisOptions::default() && arguments.analysis != plain_text {
-        let options = "`--nodes`, `--format`, `--iterations`, `--stage`, `--function`, `--registers` and `--compact` are for analyses";
-        return Err(Failure::usage(format!("{options}, and {purpose} prints a stage")));
-    }
+    arguments.analysis.refuse(&purpose)?;
     if form == Form::Bytecode {
         return arguments.output.write(&[file], arguments.compile.program(file, reporter)?.disassembly());
     }
     let compiler = arguments.compile.compiler(file, &purpose, form.languages(), reporter)?;
-    if form == Form::Wat {
-        return arguments.output.write(&[file], compiler.wasm(file.source(), export)?);
-    }
     // The exit of the process is quicker than freeing it.
     let text = ManuallyDrop::new(compiler.emit(file.source(), form)?);
     arguments.output.write(&[file], &*text)
+}
+
+fn show_wat(
+    export: ExportName,
+    file: &SourceFile,
+    arguments: &Arguments,
+    reporter: &Reporter,
+) -> Result<(), Failure> {
+    arguments.analysis.refuse("`--emit wat`")?;
+    let compiler = arguments.compile.compiler(file, "`--emit wat`", Language::ALL, reporter)?;
+    arguments.output.write(&[file], compiler.wasm(file.source(), export)?)
 }
 
 fn show_analysis(
