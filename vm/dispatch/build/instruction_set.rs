@@ -61,6 +61,10 @@ pub(crate) fn instructions() -> Trees {
     let step = &trees(&[Increment], &[constant, variable]);
     let stride = &apart(&[Increment], variable, variable);
     let copy = &apart(&[Assign], lasting, variable);
+    let equals_its_index = |pin| {
+        let pin = &one_of(&[pin]);
+        branch(&trees(EQUALITIES, &[&apart(&[Assign], &trees(&[Word], &[frame, pin]), variable), pin]), jump)
+    };
 
     let fused = [
         // Indexing.
@@ -84,7 +88,9 @@ pub(crate) fn instructions() -> Trees {
         branch(&apart(COMPARISONS, &trees(&[Multiply], &[variable, variable]), lasting), jump),
         branch(&apart(COMPARISONS, &(offset | &apart(&[Assign], offset, variable)), lasting), jump),
         branch(&apart(COMPARISONS, &assign(lookup, variable), lasting), jump),
-        branch(&trees(EQUALITIES, &[&apart(&[Assign], lookup, variable), variable]), jump),
+        equals_its_index(First),
+        equals_its_index(Second),
+        equals_its_index(Third),
         branch(&trees(EQUALITIES, &[&(flag | remainder), constant]), jump),
         branch(&trees(EQUALITIES, &[&apart(&[Remainder], variable, variable), constant]), jump),
         // Calls.

@@ -28,6 +28,8 @@ const NUMBERS: usize = 4;
 const WORDS: usize = NUMBERS;
 const BYTES: usize = NUMBERS + 1;
 const ROWS: usize = NUMBERS + 2;
+/// One element is above its index, one equal to it, and one below.
+const ELEMENTS: [u8; NUMBERS] = [2, 1, 3, 0];
 const FRAME_SLOTS: usize = HEADER_SLOTS + ROWS + 1;
 
 /// Whether `subject`, the handler of the tree with these `heads`, has been seen to end in a jump.
@@ -71,8 +73,8 @@ unsafe fn try_out(code: &mut Code, ways: usize, mut start: State) -> Option<()> 
             registers.add(register).write(array);
         }
         let elements = |register| Header::at(registers.add(register).read()).elements;
-        elements(WORDS).cast::<[i64; NUMBERS]>().write([1, 0, 3, 2]);
-        elements(BYTES).cast::<[u8; NUMBERS]>().write([1, 0, 3, 2]);
+        elements(WORDS).cast::<[i64; NUMBERS]>().write(ELEMENTS.map(i64::from));
+        elements(BYTES).cast::<[u8; NUMBERS]>().write(ELEMENTS);
         elements(ROWS).cast::<[i64; NUMBERS]>().write([registers.add(WORDS).read(); NUMBERS]);
 
         let (_, least_depth) = follow(start)?;
