@@ -52,6 +52,11 @@ impl Listing {
         ir::Program::from_listing(self.0.clone()).reads_input()
     }
 
+    /// How many instructions and φs it has.
+    pub fn size(&self) -> usize {
+        self.0.functions.values().flat_map(|function| &function.lines).map(|line| line.phis.len() + 1).sum()
+    }
+
     /// The way to show its steps in `format`, with the whole environment after each or only what changed.
     pub fn trace(&self, format: TraceFormat, shows_environment: bool) -> Trace {
         Trace { layout: (format == TraceFormat::Text).then(|| Layout::new(&self.0)), shows_environment }

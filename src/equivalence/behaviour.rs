@@ -4,17 +4,17 @@ use std::{
     fmt,
     io::{self, Write},
     mem::discriminant,
+    time::Duration,
 };
 
-use simp_compiler::bytecode::Verified;
-use simp_runtime::{Limit, Limits, Stop, Trap, Value};
-use simp_vm::Counting;
+use crate::{Limit, Limits, Program, Stop, Trap, Value, clock};
 
 /// What a program did on one input.
-pub(super) struct Behaviour {
+pub(crate) struct Behaviour {
     /// Whole lines.
-    printed: String,
-    end: Result<Option<Value>, Stop>,
+    pub(crate) printed: String,
+    pub(crate) end: Result<Option<Value>, Stop>,
+    pub(crate) time: Duration,
 }
 
 /// One thing that a program is seen to do.
@@ -43,12 +43,12 @@ pub(super) enum Comparison<'a> {
 }
 
 impl Behaviour {
-    pub(super) fn of(program: &Verified, input: i64, limits: &Limits) -> Self {
-        let mut capture = Capture(Vec::new());
-        let outcome = simp_vm::interpret(program, input, limits, Counting::Off, &mut capture);
+    pub(crate) fn of(program: &Program, input: i64, limits: &Limits) -> Self {
+        let (mut capture, start) = (Capture(Vec::new()), clock::now());
+        let end = program.run(input, limits, &mut capture).map_err(|error| error.stop);
         let mut printed = String::from_utf8_lossy(&capture.0).into_owned();
         printed.truncate(printed.rfind('\n').map_or(0, |newline| newline + 1));
-        Self { printed, end: outcome.result.map_err(|error| error.stop) }
+        Self { printed, end, time: clock::now() - start }
     }
 
     /// Its actions in order. The last is `Ends`, `Traps` or `Unknown`.
@@ -62,7 +62,7 @@ impl Behaviour {
         self.printed.lines().map(Action::Prints).chain(result.map(Action::Returns)).chain([last])
     }
 
-    fn ended(&self) -> bool {
+    pub(crate) fn ended(&self) -> bool {
         matches!(self.end, Ok(_) | Err(Stop::Trap(_)))
     }
 }

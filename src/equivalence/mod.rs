@@ -1,15 +1,15 @@
-//! The search for an input on which two programs differ.
+//! The search for an input on which two programs differ. `equiv` and `grade` share it.
 
 mod behaviour;
+mod findings;
 mod inputs;
 
 use std::ops::RangeInclusive;
 
-use self::behaviour::{Behaviour, Comparison};
-use crate::{
-    Language, Limit, Limits, Program, printable,
-    wording::{counted, flag_of},
-};
+pub(crate) use self::behaviour::Behaviour;
+use self::behaviour::Comparison;
+pub use self::findings::{Difference, Equivalence, Timeout, Verdict};
+use crate::{Language, Limit, Limits, Program};
 
 /// The inputs on which programs are tried, and how much a run may use. Start from [`Trial::default`].
 #[derive(Clone, Debug, Default)]
@@ -21,101 +21,97 @@ pub struct Trial {
     pub limits: Limits,
 }
 
-/// What trying two programs on the same inputs has shown.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Equivalence {
-    /// How many inputs were tried.
-    pub tried: usize,
-    /// On how many of them a run was cut short.
-    pub inconclusive: usize,
-    /// The first difference, at which the search stopped.
-    pub difference: Option<Difference>,
-    reads_input: bool,
-    /// The limits that were hit.
-    limits: Vec<Limit>,
-    /// The first input on which only one program ended, and which of the two that was.
-    first_one_sided: Option<(i64, usize)>,
-}
-
-/// An input on which two programs part.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Difference {
-    /// The input.
-    pub input: i64,
-    /// How many lines both print first.
-    pub common_lines: usize,
-    /// What each does next, such as `returns 3`.
-    pub outcomes: [String; 2],
-}
-
-impl Program {
-    /// Looks for an input on which this program and `other` differ, as `simpc equiv` does.
-    pub fn equivalence(&self, other: &Self, trial: &Trial) -> Equivalence {
-        let programs = [self, other];
-        let limits = trial.limits.with_max_steps(trial.limits.max_steps.unwrap_or(1_000_000));
-        // PA has no `bool`, and neither has bytecode that was built from it.
-        let both_have_types = programs.iter().all(|program| program.language == Some(Language::Simp));
-        let reads_input = self.reads_input || other.reads_input;
-        let inputs = match &trial.inputs {
-            chosen if !chosen.is_empty() => chosen.clone(),
-            _ if reads_input => inputs::worth_trying(programs.map(|program| &program.bytecode)),
-            _ => vec![0..=0],
-        };
-
-        let mut found = Equivalence { reads_input, ..Equivalence::default() };
-        for input in inputs.into_iter().flatten() {
-            let [first, second] = programs.map(|program| Behaviour::of(&program.bytecode, input, &limits));
-            found.tried += 1;
-            match Comparison::of([&first, &second], both_have_types) {
-                Comparison::Same => {}
-                Comparison::Inconclusive { limit, one_ended } => {
-                    found.inconclusive += 1;
-                    found.limits.extend(limit.filter(|limit| !found.limits.contains(limit)));
-                    found.first_one_sided = found.first_one_sided.or(one_ended.map(|ended| (input, ended)));
-                }
-                Comparison::Different { common_lines, actions } => {
-                    let outcomes = actions.map(|action| action.to_string());
-                    found.difference = Some(Difference { input, common_lines, outcomes });
-                    break;
-                }
-            }
-        }
-        found
+impl Trial {
+    /// Its limits, with the default step limit.
+    pub(crate) fn limits(&self) -> Limits {
+        self.limits.with_max_steps(self.limits.max_steps.unwrap_or(1_000_000))
     }
 }
 
-impl Equivalence {
-    /// What `simpc equiv` prints, for programs with these names.
-    pub fn describe(&self, names: [&str; 2]) -> String {
-        let names = names.map(printable);
-        let Self { tried, inconclusive, .. } = *self;
-        let (inputs, agreed) = (counted(tried, "input"), tried - inconclusive);
-        if let Some(Difference { input, common_lines, outcomes: [first, second] }) = &self.difference {
-            let after = match *common_lines {
-                0 => String::new(),
-                lines => format!(", after the same {} of output", counted(lines, "line")),
-            };
-            let [one, other] = names;
-            return format!(
-                "The programs differ on input {input}{after}:\n  {one} {first}\n  {other} {second}\nTried {inputs}.\n"
-            );
+impl Program {
+    /// Looks for an input on which `other` differs from this program, as `simpc equiv` does.
+    pub fn equivalence(&self, other: &Self, trial: &Trial) -> Equivalence {
+        let mut search = Search::new([self, other], trial);
+        for input in search.inputs() {
+            let [first, second] =
+                search.programs.map(|program| Behaviour::of(program, input, &search.limits));
+            search.compare(input, [&first, &second]);
+            if search.found.difference.is_some() {
+                break;
+            }
         }
-        let verdict = if inconclusive == tried { "No run could be compared" } else { "No difference found" };
-        let mut lines =
-            vec![format!("{verdict}. Tried {inputs}: {agreed} agreed, {inconclusive} inconclusive.")];
-        let advice = |&limit| format!("To decide more of them, raise `{}` ({limit}).", flag_of(limit));
-        lines.extend(self.limits.iter().map(advice));
-        if let Some((input, ended)) = self.first_one_sided {
-            let (ended, other) = (&names[ended], &names[1 - ended]);
-            lines.push(format!("On input {input}, {ended} ended but {other} did not within the limits."));
+        search.found
+    }
+}
+
+/// A run ends **far inside** a limit if it needs no more than one part in this many.
+pub(crate) const FAR: u32 = 10;
+
+/// Two programs that are being compared. The first is the reference.
+pub(crate) struct Search<'a> {
+    programs: [&'a Program; 2],
+    chosen_inputs: &'a [RangeInclusive<i64>],
+    limits: Limits,
+    pub(crate) found: Equivalence,
+}
+
+impl<'a> Search<'a> {
+    pub(crate) fn new(programs: [&'a Program; 2], trial: &'a Trial) -> Self {
+        let reads_input = programs.iter().any(|program| program.reads_input);
+        let found = Equivalence { reads_input, ..Equivalence::default() };
+        Self { programs, chosen_inputs: &trial.inputs, limits: trial.limits(), found }
+    }
+
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = i64> + use<> {
+        let ranges = match self.chosen_inputs {
+            [] if self.found.reads_input => {
+                inputs::worth_trying(self.programs.map(|program| &program.bytecode))
+            }
+            [] => vec![0..=0],
+            chosen => chosen.to_vec(),
+        };
+        ranges.into_iter().flatten()
+    }
+
+    /// Takes note of how the two programs ran on `input`.
+    pub(crate) fn compare(&mut self, input: i64, runs: [&Behaviour; 2]) {
+        // PA has no `bool`, and neither has bytecode that was built from it.
+        let both_have_types = self.programs.iter().all(|program| program.language == Some(Language::Simp));
+        self.found.tried += 1;
+        match Comparison::of(runs, both_have_types) {
+            Comparison::Same => {}
+            Comparison::Different { common_lines, actions } => {
+                let outcomes = actions.map(|action| action.to_string());
+                self.found.difference = Some(Difference { input, common_lines, outcomes });
+            }
+            Comparison::Inconclusive { limit, one_ended } => {
+                self.found.inconclusive += 1;
+                self.found.limits.extend(limit.filter(|limit| !self.found.limits.contains(limit)));
+                let Some(ended) = one_ended else { return };
+                self.found.first_one_sided.get_or_insert((input, ended));
+                if self.found.timeout.is_none() {
+                    let timeout = limit.map(|limit| Timeout { input, program: 1 - ended, limit });
+                    self.found.timeout = timeout.filter(|timeout| self.has_no_excuse(timeout));
+                }
+            }
         }
-        if !self.reads_input {
-            lines.push("Neither program reads `input`.".to_owned());
-        }
-        lines
-            .push("Agreement on the inputs tried is no proof that the programs are equivalent.\n".to_owned());
-        lines.join("\n")
+    }
+
+    /// Whether hitting the limit was a fault, and not just a lot of work.
+    fn has_no_excuse(&self, &Timeout { input, program, limit }: &Timeout) -> bool {
+        // A reference may be slow and plain. Its work then grows with its input, and not all at once.
+        let is_sudden = || input == 0 || self.ends_far_inside(limit, program, input - input.signum());
+        (program == 1 || is_sudden()) && self.ends_far_inside(limit, 1 - program, input)
+    }
+
+    fn ends_far_inside(&self, limit: Limit, program: usize, input: i64) -> bool {
+        let narrowed = match limit {
+            Limit::Steps(steps) => self.limits.with_max_steps(steps / u64::from(FAR)),
+            Limit::Depth(calls) => self.limits.with_max_depth(calls / u64::from(FAR)),
+            Limit::Memory(bytes) => self.limits.with_max_memory(bytes / u64::from(FAR)),
+            Limit::Time(time) => self.limits.with_max_time(time / FAR),
+            _ => self.limits,
+        };
+        Behaviour::of(self.programs[program], input, &narrowed).ended()
     }
 }

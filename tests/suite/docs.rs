@@ -124,7 +124,7 @@ fn run(pipeline: &str) -> String {
 
 /// SIMP has no fractions, so a number with a point is a measurement, which no page can promise.
 fn without_timings(output: &str) -> String {
-    let is_measurement = |word: &str| word.contains('.') && word.parse::<f64>().is_ok();
+    let is_measurement = |word: &str| word.trim_end_matches('.').contains('.') && word.parse::<f64>().is_ok();
     let words = output.split(' ').map(|word| match is_measurement(word) {
         true => format!("{:>1$}", "…", word.len()),
         false => word.to_owned(),

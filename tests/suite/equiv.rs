@@ -105,3 +105,37 @@ fn lang_is_for_the_one_program_that_has_no_ending() {
     scratch.simpc("equiv b.txt a.simp --lang ssa").succeeds();
     scratch.simpc("equiv c.simp c.simp --lang ssa").succeeds();
 }
+
+#[test]
+fn a_program_that_hangs_where_the_other_ends_at_once_does_not_pass() {
+    for (hangs, input) in [
+        ("while input == 0 { nop; }", 0),
+        ("x = input; while x != 0 { x = x - 1; } x = 0; while input == 77 { x = x + 1; }", -1),
+        ("x = 0; while input == 777 { x = x + 1; }", 777),
+    ] {
+        let hangs = format!("{hangs} return input;");
+        for pair in [Pair::simp(&hangs, "return input;"), Pair::simp("return input;", &hangs)] {
+            pair.equiv("").exits(4).shows("may never end").shows(&format!("On input {input},"));
+            let found = pair.equiv("--format json").exits(4).json();
+            assert_eq!((&found["verdict"], &found["input"]), (&"timeout".into(), &input.into()));
+        }
+    }
+    let recurses = "func f(x: int) int { if x == 5 { return 1 + f(x); } return x; } return f(input);";
+    Pair::simp("return input;", recurses).equiv("--max-depth 100").exits(4).shows("On input 5,");
+}
+
+#[test]
+fn a_difference_outranks_a_hang_and_a_slow_reference_is_no_hang() {
+    let both = Pair::simp("return input;", "while input == 0 { nop; } return input % 9;");
+    let found = both.equiv("--format json").exits(1).json();
+    assert_eq!((&found["verdict"], &found["input"]), (&"differs".into(), &9.into()));
+    assert_eq!(found["outcomes"], serde_json::json!(["returns 9", "returns 0"]));
+
+    let counts = "c = 0; while c < input { c = c + 1; } return c;";
+    let slow_first = Pair::simp(counts, "if input < 0 { return 0; } return input;");
+    assert_eq!(slow_first.equiv("--format json").succeeds().json()["verdict"], "agrees");
+    // Twice the work is not far more.
+    Pair::simp(counts, "c = 0; while c < 2 * input { c = c + 1; } return c / 2;")
+        .equiv("--inputs 0..999")
+        .succeeds();
+}

@@ -12,6 +12,7 @@ mod examples;
 mod explore;
 mod files;
 mod flow_graphs;
+mod grade;
 mod language;
 mod library;
 mod limits;

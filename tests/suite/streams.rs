@@ -115,3 +115,18 @@ fn bytecode_is_not_written_to_a_terminal() {
     let (_screen, device) = terminal();
     simpc_line("build - -o -").stdin(SUM).with(|command| command.stdout(device)).exits(2).says("not text");
 }
+
+#[test]
+fn grade_shows_its_progress_on_a_terminal() {
+    let (mut screen, device) = terminal();
+    let graded = Scratch::with(&[("a.simp", "return 1;")]);
+    graded
+        .simpc("grade a.simp a.simp a.simp")
+        .with(|command| command.stderr(device.try_clone().unwrap()))
+        .succeeds();
+    let mut shown = Vec::new();
+    for _ in 0..3 {
+        screen.read_until(b'\r', &mut shown).unwrap();
+    }
+    assert!(String::from_utf8_lossy(&shown).contains("###] 2/2"), "{shown:?}");
+}

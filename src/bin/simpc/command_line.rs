@@ -26,10 +26,11 @@ Examples:
   simpc trace sum.simp 2               follow the small-step machine, rule by rule
   simpc compare sum.simp 100           see what optimization buys
   simpc equiv sum.simp homework.pa     look for an input on which two programs differ
+  simpc grade task.pa class/           give each submission in a folder its verdict
 
 Exit codes:
   0  success
-  1  the program or bytecode file was rejected, or two programs differ
+  1  the program or bytecode file was rejected, two programs differ, or a submission fails
   2  wrong usage, or a file cannot be read or written
   3  the program trapped
   4  a run hit a limit";

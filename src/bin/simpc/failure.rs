@@ -31,11 +31,6 @@ impl Failure {
         Self::Usage(message.into())
     }
 
-    /// The failure to read the file called `name`.
-    pub(crate) fn reading(name: &str, error: &io::Error) -> Self {
-        Self::File(format!("cannot read {name}: {}", describe(error)))
-    }
-
     /// The failure to write the file called `name`.
     pub(crate) fn writing(name: &str, error: &io::Error) -> Self {
         match error.kind() {
@@ -72,7 +67,7 @@ impl From<CompileError> for Failure {
 }
 
 /// The system's words for `error`, without its number.
-fn describe(error: &io::Error) -> String {
+pub(crate) fn describe(error: &io::Error) -> String {
     match error.kind() {
         io::ErrorKind::NotFound => "no such file or directory".to_owned(),
         io::ErrorKind::IsADirectory => "it is a directory, not a file".to_owned(),

@@ -3,9 +3,11 @@
 mod options;
 pub(crate) mod quantity;
 mod table;
+mod trial;
 
 pub(crate) use options::{
     CompileOptions, ExportOption, InputArgument, LimitOptions, ProgramArgument, name_of, one_of,
-    possible_values,
+    possible_values, some_of,
 };
 pub(crate) use table::TableOptions;
+pub(crate) use trial::TrialOptions;

@@ -102,7 +102,7 @@ pub(crate) struct PassList(Vec<Pass>);
 
 impl CompileOptions {
     /// A compiler with these options, which shows its diagnostics and whatever else they ask for.
-    fn settings(&self, reporter: &Reporter) -> Compiler {
+    pub(crate) fn settings(&self, reporter: &Reporter) -> Compiler {
         let compiler = Compiler::new()
             .with_optimization(self.level.unwrap_or_default())
             .with_munch(self.munch)
@@ -149,7 +149,7 @@ pub(crate) fn one_of<T: Choice>() -> impl TypedValueParser<Value = T> {
 }
 
 /// Parses the name of a value that `is_allowed`.
-pub(super) fn some_of<T: Choice>(is_allowed: fn(T) -> bool) -> impl TypedValueParser<Value = T> {
+pub(crate) fn some_of<T: Choice>(is_allowed: fn(T) -> bool) -> impl TypedValueParser<Value = T> {
     let allowed = possible_values::<T>().zip(T::ALL).filter(|(_, choice)| is_allowed(choice.0));
     PossibleValuesParser::new(allowed.map(|(value, _)| value))
         .map(|name| T::named(&name).expect("clap has checked the name"))

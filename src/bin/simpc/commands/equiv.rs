@@ -1,11 +1,12 @@
 //! `simpc equiv`: look for an input on which two programs differ.
 
-use std::{ops::RangeInclusive, path::PathBuf};
+use std::path::PathBuf;
 
-use simpc::Trial;
+use clap::builder::TypedValueParser;
+use simpc::{Format, Verdict};
 
 use crate::{
-    arguments::{CompileOptions, LimitOptions, quantity},
+    arguments::{CompileOptions, TrialOptions, some_of},
     failure::Failure,
     files::{FileKind, OutputOption, SourceFile},
     messages::Reporter,
@@ -18,23 +19,26 @@ Examples:
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
-#[command(mut_arg("max_steps", |steps| steps.help("Give up on a run after this many steps [default: 1M]")))]
 pub(crate) struct Arguments {
-    /// One program, in any of the languages or as bytecode
+    /// The reference, in any of the languages or as bytecode
     #[arg(value_name = "A", value_hint = clap::ValueHint::FilePath)]
     first: PathBuf,
-    /// The other
+    /// The program that should do the same
     #[arg(value_name = "B", value_hint = clap::ValueHint::FilePath)]
     second: PathBuf,
-    /// Try exactly these inputs, such as -5..20,100 [default: small, extreme, and near the programs' constants]
-    #[arg(long, value_name = "LIST", value_delimiter = ',', allow_hyphen_values = true, value_parser = quantity::inputs)]
-    inputs: Vec<RangeInclusive<i64>>,
+    /// The form of the answer [default: as the ending of OUT says, or text]
+    #[arg(long, value_parser = text_or_json())]
+    format: Option<Format>,
     #[command(flatten)]
     output: OutputOption,
     #[command(flatten)]
-    compile: CompileOptions,
+    trial: TrialOptions,
     #[command(flatten)]
-    limits: LimitOptions,
+    compile: CompileOptions,
+}
+
+fn text_or_json() -> impl TypedValueParser<Value = Format> {
+    some_of(|format| matches!(format, Format::Text | Format::Json))
 }
 
 pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), Failure> {
@@ -51,13 +55,12 @@ pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), F
     let mut output = arguments.output.open(&files)?;
     let [first, second] = files.map(|file| arguments.compile.program(file, reporter));
 
-    let mut trial = Trial::default();
-    (trial.inputs, trial.limits) = (arguments.inputs, arguments.limits.limits());
-    let found = first?.equivalence(second?, &trial);
-    output.show(found.describe(files.map(SourceFile::name)))?;
-    match found.difference {
-        Some(_) => output.finish_with(Failure::Disagreement),
-        None if found.inconclusive == found.tried => output.finish_with(Failure::LimitReached),
-        None => output.finish(),
+    let (found, names) = (first?.equivalence(second?, &arguments.trial.trial()), files.map(SourceFile::name));
+    let is_json = arguments.format.or(arguments.output.format()) == Some(Format::Json);
+    output.show(if is_json { found.json(names) } else { found.describe(names) })?;
+    match found.verdict() {
+        Verdict::Agrees => output.finish(),
+        Verdict::Differs => output.finish_with(Failure::Disagreement),
+        _ => output.finish_with(Failure::LimitReached),
     }
 }

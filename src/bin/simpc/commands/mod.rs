@@ -7,6 +7,7 @@ mod completions;
 pub(crate) mod emit;
 mod equiv;
 mod explore;
+mod grade;
 mod man;
 mod passes;
 pub(crate) mod run;
@@ -30,6 +31,8 @@ pub(crate) enum Command {
     Compare(compare::Arguments),
     /// Look for an input on which two programs differ
     Equiv(equiv::Arguments),
+    /// Judge the submissions of a class against a reference
+    Grade(grade::Arguments),
     /// Compile a program to a bytecode file
     Build(build::Arguments),
     /// Write one offline web page that shows every stage of a program
@@ -56,6 +59,7 @@ impl Command {
             Self::Trace(arguments) => trace::execute(arguments, reporter),
             Self::Compare(arguments) => compare::execute(arguments, reporter),
             Self::Equiv(arguments) => equiv::execute(arguments, reporter),
+            Self::Grade(arguments) => grade::execute(arguments, reporter),
             Self::Build(arguments) => build::execute(arguments, reporter),
             Self::Explore(arguments) => explore::execute(arguments, reporter),
             Self::Passes(arguments) => passes::execute(arguments),

@@ -8,9 +8,12 @@ use std::{
 
 use clap::ValueEnum;
 use same_file::Handle;
-use simpc::{Compiler, Diagnostic, Language, Program, Source, WasmModule};
+use simpc::{Compiler, Diagnostic, Language, Program, Source, WasmModule, Work};
 
-use crate::{failure::Failure, messages::Reporter};
+use crate::{
+    failure::{Failure, describe},
+    messages::Reporter,
+};
 
 /// The size of the largest bytecode file that is read. It holds its source as well as its code.
 const MAX_BYTECODE_BYTES: usize = 8 * Source::MAX_BYTES;
@@ -62,26 +65,53 @@ enum Content {
     Bytecode(&'static Program),
 }
 
+/// Why a file gave no program.
+pub(crate) enum Unusable {
+    /// The system's reason for not reading it.
+    Unreadable(String),
+    /// It is neither text nor sound bytecode, or is too large.
+    Rejected(Diagnostic),
+}
+
 impl SourceFile {
     /// Reads the file at `path`, or standard input if that is `-`. `lang` overrides its ending.
     pub(crate) fn read(path: &Path, lang: Option<FileKind>, reporter: &Reporter) -> Result<Self, Failure> {
-        let is_stdin = path.as_os_str() == "-";
-        let name = if is_stdin { "<stdin>".to_owned() } else { path.display().to_string() };
+        Self::try_read(path, lang).map_err(|fault| match (Self::name_of(path), fault) {
+            (name, Unusable::Unreadable(reason)) => Failure::File(format!("cannot read `{name}`: {reason}")),
+            (name, Unusable::Rejected(error)) => {
+                reporter.diagnostic(&Source::new(name, ""), &error);
+                Failure::Rejected
+            }
+        })
+    }
+
+    /// As [`Self::read`], showing nothing.
+    pub(super) fn try_read(path: &Path, lang: Option<FileKind>) -> Result<Self, Unusable> {
         let declared = lang.or(FileKind::from_ending(path));
         let read = || -> io::Result<_> {
-            if is_stdin {
+            if path.as_os_str() == "-" {
                 return Ok((read_bounded(io::stdin(), 0, declared)?, Handle::stdin().ok()));
             }
             let file = File::open(path)?;
             Ok((read_bounded(&file, file.metadata()?.len(), declared)?, Handle::from_file(file).ok()))
         };
-        let ((kind, bytes), identity) =
-            read().map_err(|error| Failure::reading(&format!("`{name}`"), &error))?;
-        let content = Content::decode(&name, kind, bytes).map_err(|diagnostic| {
-            reporter.diagnostic(&Source::new(&name, ""), &diagnostic);
-            Failure::Rejected
-        })?;
+        let ((kind, bytes), identity) = read().map_err(|error| Unusable::Unreadable(describe(&error)))?;
+        let name = Self::name_of(path);
+        let content = Content::decode(&name, kind, bytes).map_err(Unusable::Rejected)?;
         Ok(Self { name, content, identity })
+    }
+
+    /// What messages call the file at `path`.
+    pub(crate) fn name_of(path: &Path) -> String {
+        if path.as_os_str() == "-" { "<stdin>".to_owned() } else { path.display().to_string() }
+    }
+
+    /// What a grader takes.
+    pub(crate) fn work(&self) -> Work<'_> {
+        match &self.content {
+            Content::Text(source, language) => Work::Text(source, *language),
+            Content::Bytecode(program) => Work::Bytecode(program),
+        }
     }
 
     /// What messages call it.

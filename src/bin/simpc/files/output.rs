@@ -51,6 +51,23 @@ impl OutputOption {
         Ok(Output::new(name, sink))
     }
 
+    /// Refuses an output that is one of `sources`, which are too many to hold open.
+    pub(crate) fn refuse_to_replace<'a>(
+        &self,
+        sources: impl IntoIterator<Item = &'a Path>,
+    ) -> Result<(), Failure> {
+        let Some(output) = self.output.as_ref().filter(|path| path.is_file()) else { return Ok(()) };
+        let is_output =
+            |source: &Path| source.is_file() && same_file::is_same_file(source, output).unwrap_or(false);
+        if sources.into_iter().any(is_output) {
+            return Err(Failure::File(format!(
+                "cannot write `{}`: it is one of the programs",
+                output.display()
+            )));
+        }
+        Ok(())
+    }
+
     /// Writes `results`, and nothing else.
     pub(crate) fn write(&self, sources: &[&SourceFile], results: impl fmt::Display) -> Result<(), Failure> {
         let mut output = self.open(sources)?;

@@ -2,7 +2,9 @@
 
 mod json;
 mod progress;
+mod progress_bar;
 mod reporter;
 
 pub(crate) use progress::Progress;
+pub(crate) use progress_bar::ProgressBar;
 pub(crate) use reporter::{MessageOptions, Reporter};
