@@ -131,6 +131,18 @@ fn the_headers_of_freed_arrays_stay_counted() {
 }
 
 #[test]
+fn freed_arrays_that_the_stack_holds_are_counted() {
+    let recursion = |value: &str| {
+        let each = |line: &str| (0..40).map(|name| line.replace('#', &name.to_string())).collect::<String>();
+        let (made, used) = (each(&format!("a# = {value}; ")), each("print(len(a#)); "));
+        format!("func f(n: int, a: [int]) {{ {made} if n > 0 {{ f(n - 1, a); }} {used} }} f(1000, int[0]);")
+    };
+    let run = |value| simpc_line("run - -O0 --engine vm --max-memory 1M").stdin(recursion(value));
+    run("a").succeeds();
+    run("int[0]; free a#").exits(4).says("memory limit");
+}
+
+#[test]
 fn an_endless_run_hits_the_time_limit() {
     for text in [
         "print(7); while true { }",

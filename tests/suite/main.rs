@@ -21,6 +21,8 @@ mod optimizer;
 mod oracles;
 mod pictures;
 mod run;
+#[cfg(target_os = "linux")]
+mod sandbox;
 #[cfg(unix)]
 mod streams;
 mod support;

@@ -1,13 +1,41 @@
 //! What the VM's loader and heap could get wrong, against the source-tree evaluator. The code under
 //! test stands in functions and loops, since the loader leaves alone what runs only once.
 
-use simp_compiler::pipeline::Language;
+use std::{io, thread};
+
+use simp_compiler::{
+    Diagnostics, Source,
+    opt::Level,
+    pipeline::{Language, Options, Pipeline},
+};
+use simp_runtime::{Limits, Value};
 use simp_testing::Case;
+use simp_vm::{Counting, interpret};
 
 use crate::generated::assert_agrees;
 
 fn agrees(text: &str, inputs: &[i64]) {
     assert_agrees(&Case::new(text, Language::Simp, inputs));
+}
+
+/// In a debug build no handler ends in a jump, so there this tests the trampoline.
+#[test]
+fn the_host_stack_grows_with_no_loop_call_or_long_block() {
+    let text = format!(
+        "func down(n: int) int {{ if n == 0 {{ return 0; }} return down(n - 1) + 1; }}
+        i = 0; while i < input {{ i = i + 1; }} {} return i + down(input);",
+        "i = i + input; ".repeat(5000)
+    );
+    let (source, options) = (Source::new("test.simp", text), Options::at(Level::O0));
+    let module =
+        Pipeline::new(&source, Language::Simp, &options, &mut Diagnostics::default()).bytecode().unwrap();
+    let run = move || {
+        [Counting::Off, Counting::On]
+            .map(|counting| interpret(&module, 20_000, &Limits::default(), counting, &mut io::sink()))
+    };
+    for outcome in thread::Builder::new().stack_size(128 << 10).spawn(run).unwrap().join().unwrap() {
+        assert_eq!(outcome.result, Ok(Some(Value::Int(5002 * 20_000))));
+    }
 }
 
 #[test]

@@ -1,0 +1,68 @@
+//! simpc on a system that refuses to give it more than a little memory.
+
+use std::process::{Command, Stdio};
+
+use simp_compiler::bytecode::seal;
+
+use crate::support::{ENGINES, Simpc, simpc_line};
+
+/// `simpc` with the words of `line` as its arguments, and with `megabytes` of memory that it can write.
+fn confined(megabytes: usize, line: &str) -> Simpc {
+    let mut shell = Command::new("sh");
+    let script = format!("ulimit -d {} && exec \"$0\" {line}", megabytes << 10);
+    shell.args(["-c", &script, env!("CARGO_BIN_EXE_simpc")]);
+    shell.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    simpc_line("").with(|command| {
+        *command = shell;
+        command
+    })
+}
+
+#[test]
+fn memory_that_the_system_refuses_is_a_limit() {
+    for text in [
+        "print(7); while true { a = int[1]; a[0] = 1; }",
+        "print(7); while true { a = int[1000]; a[0] = 1; }",
+        "print(7); return len(int[100000000]);",
+        "func f(n: int) int { return f(n + 1) / 3; } print(7); return f(0);",
+    ] {
+        for engine in ENGINES {
+            let line = format!("run - -O0 --max-depth 1G --engine {engine}");
+            confined(12, &line).stdin(text).exits(4).prints("7\n").says("memory limit").says("<stdin>:1:");
+        }
+    }
+}
+
+#[test]
+fn a_table_of_freed_arrays_takes_only_its_own_memory() {
+    let text = "a = [int][input]; i = 0; while i < input { r = int[0]; a[i] = r; free r; i = i + 1; } return len(a);";
+    confined(12, "run - 400000 --engine vm").stdin(text).succeeds().prints("400000\n");
+}
+
+#[test]
+fn nesting_takes_only_the_stack_that_it_needs() {
+    for levels in [33, 1000] {
+        let text = format!("return {}7{};", "(".repeat(levels), ")".repeat(levels));
+        confined(16, "run -").stdin(text).succeeds().prints("7\n");
+    }
+}
+
+#[test]
+fn a_bad_bytecode_file_is_refused_before_it_is_decoded() {
+    // A list of 2^19 times `item`.
+    let many = |item: &[u8]| [&[0x80, 0x80, 0x20], &*item.repeat(1 << 19)].concat();
+    let (no_source, give_back, origin) = ([0; 3], [12, 0], [0; 3]);
+    // No inlined calls, and one function: it has no name, one parameter, no result and one register.
+    let one_function = [&no_source[..], &[0, 1], &[0, 1, 0, 1, 0]].concat();
+    let last_is_wrong = [&many(&origin)[..3 << 19], &[0, 9, 0]].concat();
+    for (body, complaint) in [
+        ([&one_function[..], &many(&give_back)].concat(), "malformed"),
+        ([&one_function[..], &many(&give_back), &last_is_wrong].concat(), "not within the source"),
+        ([&one_function[..], &[1, 11], &many(&[1, 0, 0]), &[1], &origin].concat(), "runs off the end"),
+        ([&no_source[..], &many(&[0; 4]), &[0]].concat(), "no main program"),
+        ([&no_source[..], &[0], &many(&[0; 6])].concat(), "must take one number"),
+    ] {
+        let megabytes = 4 + (6 * body.len()).div_ceil(1 << 20);
+        confined(megabytes, "run -").stdin(seal(&body)).exits(1).says(complaint);
+    }
+}
