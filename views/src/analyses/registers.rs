@@ -18,9 +18,6 @@ use crate::{
     picture::ring::{Fill, Ring},
 };
 
-/// A graph of more edges than this is not listed edge by edge.
-const MOST_EDGES: usize = 4_000_000;
-
 pub(super) fn interference<'v>(view: &'v View<'_>) -> Result<Sheet<'v>, ShowError> {
     let (graph, names) = (Rc::new(graph_of(view)?), view.printer.names());
     let mut variables = graph.variables().to_vec();
@@ -82,11 +79,6 @@ pub(super) fn colouring<'v>(view: &'v View<'_>) -> Result<Sheet<'v>, ShowError> 
 /// The graph as it is drawn: with its colours, if the analysis is `colouring`.
 pub(super) fn ring(view: &View<'_>) -> Result<Ring, ShowError> {
     let graph = graph_of(view)?;
-    let degrees = graph.variables().iter().map(|&variable| graph.neighbours(variable).count());
-    if degrees.sum::<usize>() / 2 > MOST_EDGES {
-        let fault = format!("the graph has more than {MOST_EDGES} edges; `--format json` has no such limit");
-        return Err(ShowError::TooLarge(format!("{}: {fault}", view.title())));
-    }
     let colouring = (view.request.analysis == Analysis::Colouring).then(|| colouring_of(view, &graph));
     // In the order of their first assignments, variables that interfere tend to be near each other.
     let assigned = view.graph.function.laid_out().flat_map(|(_, block)| block.definitions());

@@ -129,7 +129,7 @@ impl Report {
             for table in self.tables_of(&view, flat_cell)? {
                 let table = table.written_as(self.request.format).expect("it is a format of tables");
                 write!(output, "{separator}{table}")?;
-                separator = "\n";
+                separator = if self.request.format == Format::Latex { "\n\\bigskip\n" } else { "\n" };
             }
         }
         Ok(())

@@ -16,14 +16,17 @@ fn listing(text: &str, language: Language, stage: Stage) -> Listing {
 }
 
 fn pictures(listing: &Listing, subject: Subject) -> Vec<Picture> {
-    let pictures = listing.functions.values().filter_map(|function| {
+    let pictures = listing.functions.values().flat_map(|function| {
         let graph = FlowGraph::new(function, Nodes::Blocks);
         let line = |line: &simp_compiler::ir::Line| TextLine {
             label: listing.labels.name(line.label).to_string(),
             text: "x".repeat(listing.labels.number(line.label) as usize * 7 % 30),
         };
         let text = |block| graph.lines(block).iter().map(line).collect();
-        draw(subject, &graph, &Dominators::new(&graph.function, &graph.cfg), text).ok()
+        let tree = Dominators::new(&graph.function, &graph.cfg);
+        let compact =
+            [Lie::Upright, Lie::Sideways].map(|lie| draw_compact(subject, &graph, &tree, text, lie));
+        [draw(subject, &graph, &tree, text)].into_iter().chain(compact).flatten()
     });
     pictures.collect()
 }

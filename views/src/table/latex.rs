@@ -24,7 +24,7 @@ pub(super) fn table(table: &Table) -> String {
         latex += &format!("{rule}{} \\\\\n{rule}", cells.join(" & "));
     }
     latex += "\\hline\n\\end{tabular}\n";
-    latex.extend(table.remarks.iter().map(|remark| format!("\n{}\n", escaped(remark))));
+    latex.extend(table.remarks.iter().map(|remark| format!("\n\\smallskip\n{}\n", escaped(remark))));
     latex
 }
 

@@ -198,6 +198,7 @@ name & $\phi$s \\
 \hline
 \end{tabular}
 
+\smallskip
 100\%
 ";
         assert_eq!(written(Format::Latex), latex);

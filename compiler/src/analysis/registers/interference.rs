@@ -22,6 +22,9 @@ use crate::{
     ir::{BlockId, Operand, Variable},
 };
 
+/// Colouring and showing a graph take time for each edge. One with about this many is refused.
+const MOST_EDGES: usize = 4_000_000;
+
 /// The interference graph of the code that can run. It leaves out `rret`, which is a register already.
 #[derive(Clone, Debug)]
 pub struct Interference {
@@ -58,6 +61,9 @@ impl Interference {
             }
             let by_phis = block.phis.iter().map(|phi| phi.destination).filter(needs_register);
             found.assign(node, &by_phis.collect::<Vec<_>>(), &mut live);
+        }
+        if found.rows.values().map(|row| row.count_ones(..)).sum::<usize>() > MOST_EDGES {
+            return Err(TooLarge);
         }
         found.make_symmetric();
         Ok(found)
