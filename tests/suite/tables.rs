@@ -94,3 +94,25 @@ fn signs_say_in_every_format_that_they_ignore_overflow() {
         assert!((finished.stdout + &finished.stderr).contains("ignores overflow"));
     }
 }
+
+#[test]
+fn a_bare_graph_has_loops_in_every_format() {
+    let emit = |options| simpc_line(&format!("--emit {options} programs/homework/exam.cfg")).succeeds();
+    let header = json!({ "loop": "B", "depth": 1, "parent": null, "body": ["B", "C", "D", "E"], "latches": ["E"], "exits": ["F"] });
+    assert_eq!(emit("loops --format json").json()["main"]["B"], header);
+    emit("loops --format csv").shows("\nB,B,1,,\"{B, C, D, E}\",{E},{F}\n");
+    emit("loops --format markdown")
+        .shows("| B    | B    | 1     | -      | {B, C, D, E} | {E}     | {F}   |");
+    emit("loops --format latex").shows(r"B & B & 1 & - & \{B, C, D, E\} & \{E\} & \{F\} \\");
+    emit("cfg --format svg --compact").shows(">F</text>");
+}
+
+#[test]
+fn labels_stay_as_they_were_written() {
+    let code = "i <- 0\nagain: i <- i + 1\nt <- i < 9\nif t goto again\nret";
+    let facts =
+        |name| simpc_line(&format!("--emit {name} --lang pa --format json -")).stdin(code).succeeds().json();
+    assert_eq!(facts("loops")["main"]["again"]["latches"], json!(["again"]));
+    assert_eq!(facts("signs")["main"]["again"]["in"]["input"], "⊤");
+    assert_eq!(facts("ranges")["main"]["t0"]["label"], "again");
+}
