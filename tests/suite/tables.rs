@@ -116,3 +116,15 @@ fn labels_stay_as_they_were_written() {
     assert_eq!(facts("signs")["main"]["again"]["in"]["input"], "⊤");
     assert_eq!(facts("ranges")["main"]["t0"]["label"], "again");
 }
+
+#[test]
+fn an_operand_with_no_value_has_no_range_and_takes_no_register() {
+    for file in ["dead_phi.ssa", "undef_operand.ssa"] {
+        let facts = |name| {
+            simpc_line(&format!("--emit {name} --format json programs/homework/{file}")).succeeds().json()
+        };
+        assert_eq!(facts("ranges")["main"]["c1"]["range"]["low"], 0);
+        assert_eq!(facts("liveness")["main"]["1"]["in"], json!(["input"]));
+        assert_eq!(facts("interference")["main"]["s0"], json!(["c0", "x0"]));
+    }
+}

@@ -1,11 +1,11 @@
 //! `ranges`: the interval that the optimizer finds for each name of SSA form.
 
-use std::rc::Rc;
+use std::{collections::HashSet, rc::Rc};
 
 use serde_json::json;
 use simp_compiler::{
     analysis::{Dominators, Interval, Ranges},
-    ir::{BlockId, Function, Name, Nodes, Operation, Statement, Variable},
+    ir::{Block, BlockId, Function, Name, Nodes, Operand, Operation, Statement, Variable},
 };
 
 use super::{
@@ -58,6 +58,7 @@ pub(super) fn sheet<'v>(view: &'v View<'_>) -> Sheet<'v> {
 fn rows(view: &View<'_>) -> Vec<Row> {
     let (mut function, results) = with_versions_of_result(view);
     let cfg = function.reachable_graph();
+    take_unassigned_as_parameters(&mut function);
     let (ranges, history) = Ranges::with_history(&function, &cfg, &Dominators::new(&function, &cfg));
     let row = |variable, assignment| Row {
         variable,
@@ -70,9 +71,8 @@ fn rows(view: &View<'_>) -> Vec<Row> {
     let mut rows: Vec<_> = graph.listed.signature.parameters.iter().map(|&it| row(it, None)).collect();
     for &node in graph.nodes() {
         for line in graph.lines(node) {
-            rows.extend(
-                line.phis.iter().map(|phi| row(phi.destination, Some((node, printer.phi(phi).to_string())))),
-            );
+            let phis = line.phis.iter().filter(|phi| Some(phi.destination) != graph.listed.result);
+            rows.extend(phis.map(|phi| row(phi.destination, Some((node, printer.phi(phi).to_string())))));
             if let Statement::Instruction { destination: Some(variable), ref operation } = line.statement
                 && Some(variable) != graph.listed.result
             {
@@ -96,15 +96,25 @@ fn rows(view: &View<'_>) -> Vec<Row> {
 fn with_versions_of_result(view: &View<'_>) -> (Function, Vec<Variable>) {
     let listed = view.graph.listed;
     let (mut function, mut versions) = (Function::from_listed(listed.clone(), Nodes::Blocks).0, Vec::new());
-    // Whatever reads `rret` itself then takes it to be anything.
-    function.signature.parameters.extend(listed.result);
-    for instruction in function.blocks.values_mut().flat_map(|block| &mut block.instructions) {
-        if let Some(destination) = instruction.destination.as_mut().filter(|it| Some(**it) == listed.result) {
+    for block in function.blocks.values_mut() {
+        let by_phis = block.phis.iter_mut().map(|phi| &mut phi.destination);
+        let by_instructions = block.instructions.iter_mut().flat_map(|each| &mut each.destination);
+        for destination in by_phis.chain(by_instructions).filter(|it| Some(**it) == listed.result) {
             *destination = function.variables.add_version(Name::Result);
             versions.push(*destination);
         }
     }
     (function, versions)
+}
+
+/// What is read and never assigned may be anything: `rret` itself, and a φ's operand with no value.
+fn take_unassigned_as_parameters(function: &mut Function) {
+    let blocks = || function.laid_out().map(|(_, block)| block);
+    let mut known: HashSet<_> =
+        blocks().flat_map(Block::definitions).chain(function.signature.parameters.clone()).collect();
+    let read = blocks().flat_map(Block::operands).filter_map(Operand::variable);
+    let unassigned: Vec<_> = read.filter(|&variable| known.insert(variable)).collect();
+    function.signature.parameters.extend(unassigned);
 }
 
 /// Such as `[0, max - 1]`, or `[-9, 9] without 0`.

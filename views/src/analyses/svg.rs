@@ -60,7 +60,7 @@ fn drawing(view: &View<'_>, lie: Option<Lie>) -> Result<Result<Drawing, TooLarge
         let rows = graph.lines(node).iter().flat_map(|line| printer.rows(line));
         let lines = rows.map(|(label, text)| {
             let label = label.map(|label| printer.label(label).to_string()).unwrap_or_default();
-            match graph.is_bare() {
+            match graph.is_bare() && lie.is_none() {
                 true => TextLine { label: String::new(), text: label },
                 false => TextLine { label, text: text.to_string() },
             }

@@ -1,5 +1,7 @@
 //! The problems of the textbook, each a direction, a confluence, and what a line does to its facts.
 
+use hashbrown::HashSet;
+
 use super::{
     fixed_point::Direction::{self, Backward, Forward},
     problem::{
@@ -9,7 +11,7 @@ use super::{
 };
 use crate::{
     analysis::FlowGraph,
-    ir::{BlockId, Label, Line, Operand, Operation, Statement, Variable},
+    ir::{Block, BlockId, Label, Line, Operand, Operation, Statement, Variable},
 };
 
 /// The variables that some path reads before it assigns them, without `rret`.
@@ -30,8 +32,16 @@ pub fn liveness<'a>(graph: &'a FlowGraph<'a>) -> Problem<'a, Variable> {
         // A variable that is never read is a fact too, so that it shows among the killed.
         line.definitions().for_each(|(variable, _)| _ = fact(&mut problem, variable.into()));
     }
-    for phi in graph.function.laid_out().flat_map(|(_, block)| &block.phis) {
-        for (&predecessor, &operand) in phi.operands.iter() {
+    let blocks = || graph.function.laid_out().map(|(_, block)| block);
+    let assigned: HashSet<Operand> = blocks()
+        .flat_map(Block::definitions)
+        .chain(graph.listed.signature.parameters.clone())
+        .map(Operand::from)
+        .collect();
+    for phi in blocks().flat_map(|block| &block.phis) {
+        // An operand with no value, such as `undef`, is not read.
+        for (&predecessor, &operand) in phi.operands.iter().filter(|&(_, operand)| assigned.contains(operand))
+        {
             let live = fact(&mut problem, operand);
             problem.given[predecessor].extend(live);
         }
