@@ -231,8 +231,16 @@ impl Pipeline<'_> {
 
     /// The PA of this program, as what SSA forms are proved against.
     pub fn task(&mut self) -> Result<Task, Rejected> {
-        let (name, is_lowered) = (self.source.name().to_owned(), self.language == Language::Simp);
-        Ok(Task { listing: self.listing(Stage::Pa)?, name, is_lowered })
+        let name = self.source.name().to_owned();
+        if self.language != Language::Simp {
+            return Ok(Task { listing: self.listing(Stage::Pa)?, name, other_lowerings: Vec::new() });
+        }
+        let typed = self.typed()?;
+        let others =
+            [Munch::Direct, Munch::V2, Munch::V1].into_iter().filter(|&munch| munch != self.options.munch);
+        let other_lowerings =
+            others.map(|munch| (munch, lower::lower(&typed.ast, &typed.types, munch))).collect();
+        Ok(Task { listing: self.lower(&typed), name, other_lowerings })
     }
 
     /// Proves that the text is an SSA form of `task`.

@@ -13,6 +13,7 @@ mod explore;
 mod files;
 mod flow_graphs;
 mod grade;
+mod homework;
 mod language;
 mod library;
 mod limits;
@@ -20,6 +21,7 @@ mod messages;
 mod optimizer;
 mod oracles;
 mod pictures;
+mod proofs;
 mod run;
 #[cfg(target_os = "linux")]
 mod sandbox;

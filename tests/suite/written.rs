@@ -3,7 +3,7 @@
 use simp_testing::{Choices, random_flow_graph};
 use simpc::{Compiler, Language, Limits, Optimization, Source, Stage};
 
-use Language::{Pa, Ssa};
+use Language::{Pa, Simp, Ssa};
 
 /// `code` with `;;` for each line break.
 fn source(code: &str) -> Source {
@@ -69,6 +69,93 @@ fn every_spelling_is_read() {
     );
     prints(Pa, "\u{feff}1:\u{a0}rret <-\u{200b} 1\r\n2:\tret\r\n", "1");
     prints(Ssa, "1: ifn input goto 3;; 2: goto 3;; 3: x <- φ(2:7, 1:8);; rret <- x;; 4: ret", "7");
+}
+
+#[test]
+fn labels_may_be_missing_named_or_inserted() {
+    prints(
+        Pa,
+        "begin f n;; top:;; also: if n goto out;; goto top;; out: rret <- n;; ret;; end;; top: rret <- call f 2;; ret",
+        "2",
+    );
+    prints(Pa, "1: x <- 1;; 1.9: goto 1.10.1;; 1.10: x <- 2;; 1.10.1: nop;; rret <- x;; 2: ret", "1");
+    prints(Pa, "goto end;; ret;; end:;; 7: rret <- 7;; if not 1 goto 7;; ret", "7");
+    prints(Pa, "0: input <- input - 1;; 1: if input goto 0;; 2: _ret_r <- input + 5;; 3: ret", "5");
+}
+
+/// Each of these swaps `x` and `y` twice round a loop and once more, which needs its φs to be parallel.
+#[test]
+fn every_spelling_of_a_group_of_phis_is_parallel() {
+    let body = "m <- n - 1;; 8: if n goto 2;; 9: print x, y;; 10: ret";
+    for phis in [
+        "2: x <- phi(1:1, 8:y);; y <- phi(1:2, 8:x);; n <- phi(1:input, 8:m);; ",
+        "2: x <- phi(1:1, 8:y);; 2: y <- phi(1:2, 8:x);; 2: n <- phi(1:input, 8:m);; 2: ",
+        "2: x <- phi(1:1, 8:y);; 3: y <- phi(1:2, 8:x);; 4: n <- phi(1:input7, 8:m);; 5: ",
+        "2: x <- phi(1, y);; 2.1: y <- phi(2, x);; 2.2: n <- phi(input_0, m);; ",
+        "2: [x <- phi(1:1, 8:y), y <- φ(2, x), n <- phi(1:input, 8:m)] ",
+        "2: [;; x <- phi(1:1, 8:y),;; y <- phi(1:2, 8:x);; n <- phi(1:input, 8:m);; ];; ",
+        "2: x <- phi(1:1, 8:y);; 2: [y <- phi(1:2, 8:x); n <- phi(1:input, 8:m)];; 2: [] ",
+    ] {
+        prints(Ssa, &format!("1: nop;; {phis}{body}"), "2 1\n");
+    }
+}
+
+#[test]
+fn a_phi_may_name_the_label_that_heads_unlabelled_lines() {
+    let code = "a <- 1;; loop: i <- phi(entry:input, body:j);; ifn i goto out;; body: j <- i - 1;; goto loop;; out: rret <- i + a;; ret";
+    prints(Ssa, code, "1");
+    // A jump between two φs makes two groups of them.
+    prints(Ssa, "1: x <- phi(0:7);; 2: y <- phi(1:x, 4:0);; 3: print y;; 4: if y goto 2;; 5: ret", "7\n0\n");
+}
+
+#[test]
+fn a_missing_value_may_reach_other_phis_and_nothing_else() {
+    let code = |last: &str| {
+        format!(
+            "1: ifn input goto 3;; 2: goto 3;; 3: a <- phi(1:5, 2:undef);; ifn input goto 5;; 4: nop;; 5: b <- phi(3:1, 4:a);; {last};; 6: ret"
+        )
+    };
+    prints(Ssa, &code("rret <- 4"), "4");
+    rejects(
+        Ssa,
+        &[
+            (&code("rret <- b"), "7:9", "the path is 1 → 2 → 3 → 4 → 5"),
+            ("1: rret <- phi(0:undef);; ret", "1:4", "may have no value"),
+            ("1: rret <- undef;; 2: ret", "1:12", "only the operand of a φ"),
+            ("1: begin f n;; 2: rret <- n + n0;; 3: ret;; 4: ret", "2:16", "`n0` is never assigned"),
+        ],
+    );
+}
+
+#[test]
+fn new_words_are_still_free_as_names() {
+    let code = "1: if <- 1;; 2: not <- 0;; 3: nop <- if + 1;; 4: undef <- nop;; 5: if not goto 9;; 6: if not not goto 8;; 7: print 0;; 8: print if, undef;; 9: ret";
+    prints(Pa, code, "1 2\n");
+    prints(Ssa, "1: undef <- 4;; 2: x <- phi(1:undef);; rret <- x;; 3: ret", "4");
+    prints(Pa, "1: rret <- 1;; 2: _ret_r <- 2;; 3: print _ret_r;; 4: ret", "2\n1");
+    prints(Pa, "1: begin f _ret_r;; 2: print _ret_r;; 3: ret;; 4: call f 5;; 5: ret", "5\n");
+}
+
+#[test]
+fn a_hint_is_likely_right_or_left_out() {
+    for (language, code, words) in [
+        (Ssa, "1: x0 <- 1;; 2: x1 <- 2;; 3: print x2;; 4: ret", "the versions of `x` that exist: `x0`, `x1`"),
+        (Pa, "1: t1 <- 1;; 2: print t2, u1;; 3: ret", "`t2` is never assigned"),
+        (Simp, "x = input // 2;;; return x;", "`//` starts a comment"),
+        (Simp, "print(input // 2); // half", "`//` starts a comment"),
+        (Pa, "[info] 1: x <- 1;; [info] 2: ret", "a build tool's prefix"),
+        (Simp, "[INFO] x = 1;", "a build tool's prefix"),
+        (Pa, "[other] 1: ret", "expected an instruction"),
+        (Ssa, "1: x.0 <- 1;; 2: ret", "`x.0` is a name with a version after a `.`"),
+        (Simp, "y = x.0;", "`x.0` is a name"),
+        (Pa, "1: x <- 1 + %t1;; 2: ret", "`%t1` is a name with a leading `%`, as in LLVM IR"),
+        (Simp, "class A {;; public static void main(String[] a) { int[] x = {1}; };; }", "looks like Java"),
+        (Pa, "#include <stdio.h>;; int main() { int a[2]; }", "looks like C,"),
+    ] {
+        let said = messages(language, code);
+        let misleads = ["did you mean", "add `;`", "array", "ref a i"].iter().any(|hint| said.contains(hint));
+        assert!(said.contains(words) && !misleads, "{code}\n{said}");
+    }
 }
 
 #[test]
@@ -194,6 +281,13 @@ fn faulty_labels_and_functions() {
             ("2: goto 1;; 1: ret", "2:1", "must ascend"),
             ("1: print 1;; 1: ret", "2:4", "used twice"),
             ("1: goto 5;; 9: ret", "1:4", "nearest labels are 1 and 9"),
+            ("1: nop;; nop;; 1: ret", "3:1", "used twice"),
+            ("a: nop;; a: ret", "2:1", "used twice"),
+            ("2.10: nop;; 2.9: ret", "2:1", "2.10 comes after 2.9"),
+            ("2x: ret", "1:1", "not a label"),
+            ("again: goto agian", "1:8", "did you mean `again`?"),
+            ("nop;; goto 1", "2:1", "write `1:` in front"),
+            ("1: if input < 1 goto 1;; 2: ret", "1:13", "compute the test first"),
             ("1: x <- 1", "1:4", "falls off the end"),
             ("1: ifn input goto 1", "1:4", "falls off the end"),
             ("1: ret;; end", "2:1", "no `begin`"),
@@ -267,6 +361,8 @@ fn warnings() {
     assert!(said.contains("`x` is always `a`") && said.contains("`y` is always `a`"), "{said}");
     assert!(messages(Pa, "1: ret;; 2: print 1;; 3: ret").contains("no path leads to labels 2 to 3"));
     assert_eq!(messages(Pa, "1: ret;; 2: goto 1"), "");
+    assert!(messages(Ssa, "1: rret0 <- 1;; 2: ret").contains("`rret0` is not `rret`"));
+    assert_eq!(messages(Ssa, "1: rret0 <- 1;; 2: rret <- rret0;; 3: ret"), "");
 }
 
 #[test]
@@ -278,9 +374,9 @@ fn one_run_finds_several_errors() {
 /// Whatever is accepted must also run, so this tests the checks as much as the parser.
 #[test]
 fn no_damage_to_a_program_causes_a_panic() {
-    const PIECES: [&str; 16] = [
+    const PIECES: [&str; 22] = [
         "", "\n", "0", "2:", "a0", "rret", "end", "begin", "ret", "goto", "<-", "phi(", "u", "é", "-",
-        "input",
+        "input", "nop", "if", "a:", "undef", "[", "2.1:",
     ];
     let (mut accepted, limits) = (0, Limits::default().with_max_steps(500).with_max_memory(1 << 20));
     for seed in 0..60 {
@@ -298,6 +394,13 @@ fn no_damage_to_a_program_causes_a_panic() {
                     if choices.chance(50) { *choices.pick(&PIECES) } else { choices.pick(&words).trim() };
                 words.splice(position..=position, [piece, ending]);
                 let damaged = Source::new("f", words.concat());
+                if position.is_multiple_of(12)
+                    && let Ok(explorer) = Compiler::new().with_language(language).explore(&damaged)
+                {
+                    let mut exploration = simpc::Exploration::default();
+                    (exploration.limits, exploration.most_steps) = (limits, 20);
+                    explorer.page(&exploration);
+                }
                 if let Ok(mut machine) =
                     Compiler::new().with_language(language).machine(&damaged, Stage::Pa, 7, &limits)
                 {

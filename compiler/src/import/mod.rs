@@ -12,7 +12,10 @@ mod single_assignment;
 mod subject;
 mod unassigned;
 
+use std::cell::LazyCell;
+
 use cranelift_entity::PrimaryMap;
+use hashbrown::HashSet;
 
 pub use self::{
     parse::{Dialect, parse, parse_graph},
@@ -25,7 +28,7 @@ use self::{
 use crate::{
     Diagnostic, Diagnostics, Severity, Source,
     analysis::Shapes,
-    ir::{Function, FunctionId, Instruction, Listing, Name, Nodes, Operation, Program, Statement},
+    ir::{Function, FunctionId, Instruction, Listing, Name, Nodes, Operand, Operation, Program, Statement},
     source::stem,
     ssa::{self, Flavour, UnassignedUse},
 };
@@ -175,8 +178,14 @@ fn warn_of_renamed_result(subject: &Subject<'_>, diagnostics: &mut Diagnostics) 
     let is_lookalike = |name: &str| {
         ["rret", "retr"].iter().any(|plain| stem(name).replace('_', "").eq_ignore_ascii_case(plain))
     };
-    let mut assigned = subject.reachable_lines().flat_map(|(_, line)| line.definitions());
-    if let Some((variable, origin)) = assigned.find(|&(variable, _)| is_lookalike(subject.name(variable))) {
+    // One that an instruction reads was meant as a variable.
+    let lines = || subject.reachable_lines().map(|(_, line)| line);
+    let read: LazyCell<HashSet<_>, _> =
+        LazyCell::new(|| lines().flat_map(|line| line.statement.operands()).collect());
+    let mut assigned = lines().flat_map(|line| line.definitions());
+    if let Some((variable, origin)) = assigned.find(|&(variable, _)| {
+        is_lookalike(subject.name(variable)) && !read.contains(&Operand::from(variable))
+    }) {
         let whole = if subject.function.signature.name.is_some() { "function" } else { "program" };
         diagnostics.report(
             Diagnostic::warning(format!(

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use cranelift_entity::{EntityRef, PrimaryMap};
+use cranelift_entity::{EntityRef, EntitySet, PrimaryMap};
 use simp_runtime::Style;
 
 use super::{
@@ -185,6 +185,14 @@ impl ListedFunction {
             self.successors(position).for_each(|successor| predecessors[successor].push(position));
         }
         predecessors
+    }
+
+    /// The variables that are no parameters and that no line assigns, such as a φ's `undef`.
+    pub fn never_assigned(&self) -> impl Iterator<Item = Variable> {
+        let mut assigned = EntitySet::new();
+        assigned.extend(self.signature.parameters.iter().copied());
+        assigned.extend(self.lines.iter().flat_map(Line::definitions).map(|(variable, _)| variable));
+        self.variables.keys().filter(move |&variable| !assigned.contains(variable))
     }
 
     /// For each line, whether some path from the first leads to it.

@@ -6,15 +6,17 @@ use super::{
 };
 
 /// What a build tool puts in brackets before each line that it passes on.
-const LOG_LEVELS: [&str; 8] = ["info", "warn", "warning", "error", "success", "debug", "java", "exec"];
+const LOG_LEVELS: &[&str] =
+    &["info", "warn", "warning", "error", "success", "debug", "java", "exec", "trace", "stdout", "stderr"];
 
 /// How a line starts in no SIMP or PA, and the language in which it does.
-const OPENINGS: [(&str, &str); 14] = [
+const OPENINGS: &[(&str, &str)] = &[
     ("public class ", "Java"),
     ("public static ", "Java"),
     ("public final class ", "Java"),
     ("import java", "Java"),
-    ("System.out.", "Java"),
+    ("static void main(", "Java"),
+    ("void main(", "C"),
     ("#include <iostream>", "C++"),
     ("using namespace ", "C++"),
     ("#include <", "C"),
@@ -51,7 +53,7 @@ pub(crate) fn blame_file(text: &str, diagnostics: &mut Diagnostics) {
 
 fn log_prefix(code: &str, span: impl Fn(usize) -> Span) -> Option<Diagnostic> {
     let (level, _) = code.strip_prefix('[')?.split_once(']')?;
-    LOG_LEVELS.iter().any(|known| known.eq_ignore_ascii_case(level)).then(|| {
+    LOG_LEVELS.iter().any(|known| known.eq_ignore_ascii_case(level.trim())).then(|| {
         Diagnostic::error(format!("`[{level}]` is a build tool's prefix, and no part of the program"))
             .at(span(level.len() + 2), "")
             .help("remove it from each line, or have your compiler write to a file instead of the log")

@@ -90,6 +90,7 @@ fn closed_up(mut listing: Listing) -> Listing {
             kept.extend(function.lines.iter().flat_map(|line| &line.phis).filter_map(|phi| phi.label));
         }
         kept.sort_unstable();
+        kept.dedup();
         let places = 0..=kept.last().map_or(0, |last| last.0);
         let rank = |place| kept.partition_point(|label| label.0 <= place) as u32;
         listing.labels = places.map(|place| LabelName::Number(rank(place))).collect();

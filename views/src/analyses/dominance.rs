@@ -99,7 +99,7 @@ pub(super) fn unreachable(view: &View<'_>) -> Option<String> {
 }
 
 /// The labels of the lines that break the rules of their language.
-fn faults(view: &View<'_>) -> Option<String> {
+pub(super) fn faults(view: &View<'_>) -> Option<String> {
     let mut labels = Vec::new();
     for line in &view.graph.listed.lines {
         let origins = line.phis.iter().map(|phi| phi.origin).chain([line.origin]).enumerate();

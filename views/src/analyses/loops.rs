@@ -8,7 +8,7 @@ use simp_compiler::{
 };
 
 use super::{
-    dominance::unreachable,
+    dominance::{faults, unreachable},
     sheet::{Json, Sheet},
     view::View,
 };
@@ -30,7 +30,8 @@ pub(super) fn sheet<'v>(view: &'v View<'_>) -> Sheet<'v> {
         .with(of_header("body", |view, loops, id| view.labels(loops.blocks(id).iter().copied())))
         .with(of_header("latches", latches))
         .with(of_header("exits", exits))
-        .with_remark(unreachable(view));
+        .with_remark(unreachable(view))
+        .with_remark(faults(view));
 
     // An edge that goes back, but not to the header of a loop that it is in, closes an irreducible cycle.
     let reached = view.graph.nodes().iter().filter(|&&node| cfg.is_reachable(node));

@@ -50,7 +50,9 @@ impl Code {
             _ if needs_ssa => pipeline.pa()?,
             None | Some(Stage::Pa) if request.analysis == Analysis::Ranges => pipeline.listing(Stage::Ssa)?,
             None | Some(Stage::Pa) if is_ssa && !needs_only_edges => pipeline.listing(Stage::Pa)?,
-            None | Some(Stage::Pa) => pipeline.pa_for_analysis()?,
+            None | Some(Stage::Pa) if is_ssa => pipeline.pa_for_analysis()?,
+            // Textbook PA reads unassigned variables on purpose, so its tables are not marked.
+            None | Some(Stage::Pa) => Listing { faults: Vec::new(), ..pipeline.pa_for_analysis()? },
             Some(Stage::Ssa) if is_ssa && needs_only_edges => ssa::list_adopted(pipeline.pa_for_analysis()?),
             Some(stage) => pipeline.listing(stage)?,
         };

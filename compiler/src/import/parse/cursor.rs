@@ -258,7 +258,9 @@ impl<'a> Cursor<'a> {
         match self.kind(0) {
             Some(Kind::Stray(';')) => error.help("write one instruction a line, with no `;`"),
             Some(Kind::Stray('=')) => error.help("assign with `<-`, and compare with `==`"),
-            Some(Kind::Stray('[')) if self.taken.end == self.here().start => {
+            Some(Kind::Stray('['))
+                if self.taken.start < self.taken.end && self.taken.end == self.here().start =>
+            {
                 error.help("read an element with `d <- ref a i`, and write one with `deref a i s`")
             }
             Some(Kind::Stray('{' | '}')) => error.help("PA has no blocks: jump with `ifn` and `goto`"),

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 
 use super::{cursor::Tag, rows::Row};
 use crate::{
-    Diagnostic, Diagnostics,
+    Diagnostic, Diagnostics, Span,
     ir::{Label, LabelName},
 };
 
@@ -29,18 +29,19 @@ impl Labels {
         let mut numbers = rows.iter().filter_map(|row| row.number).collect::<Vec<_>>().into_iter().peekable();
         let mut follows_phi = false;
         for row in rows.iter_mut().filter(|row| !row.starts_with("end")) {
-            if let Some(number) = row.number {
-                numbers.next();
-                let earlier =
-                    last_number.replace(number).filter(|earlier| earlier.parts().gt(number.parts()));
-                earlier.into_iter().for_each(|earlier| diagnostics.report(out_of_order(number, earlier)));
-                count.clear();
-                count.extend(number.parts());
-            }
             let name = row.tag().map(Tag::name);
             let repeats = labels.names.len() > 1 && name.as_ref() == labels.names.last();
             let shares =
                 if follows_phi { repeats || name.is_none() } else { repeats && row.number.is_some() };
+            if let Some(number) = row.number {
+                numbers.next();
+                let earlier = last_number
+                    .replace(number)
+                    .filter(|earlier| !shares && earlier.parts().ge(number.parts()));
+                earlier.into_iter().for_each(|earlier| diagnostics.report(out_of_order(number, earlier)));
+                count.clear();
+                count.extend(number.parts());
+            }
             if !shares {
                 if row.number.is_none() {
                     count = counted_on(&count, numbers.peek());
@@ -87,6 +88,9 @@ fn spelt(parts: &[u32]) -> LabelName {
 }
 
 fn out_of_order(number: Tag<'_>, earlier: Tag<'_>) -> Diagnostic {
+    if number.parts().eq(earlier.parts()) {
+        return used_twice(number, earlier.span);
+    }
     let error = Diagnostic::error(format!("label {} comes after label {}", number.name(), earlier.name()))
         .at(number.span, "")
         .at(earlier.span, "the label before it")
@@ -95,6 +99,11 @@ fn out_of_order(number: Tag<'_>, earlier: Tag<'_>) -> Diagnostic {
         true => error.note("what follows the point counts as a whole number, so 2.10 comes after 2.9"),
         false => error,
     }
+}
+
+fn used_twice(again: Tag<'_>, first: Span) -> Diagnostic {
+    let error = Diagnostic::error(format!("label {} is used twice", again.text));
+    error.at(again.span, "used again here").at(first, "first used here")
 }
 
 /// The labels that the rows of one function can name.
@@ -109,8 +118,7 @@ impl Scope {
             let &mut (label, first) = words.entry(word.text).or_insert((row.label, word.span));
             by_name.insert(word.name(), label);
             if label != row.label {
-                let error = Diagnostic::error(format!("label {} is used twice", word.text));
-                diagnostics.report(error.at(word.span, "used again here").at(first, "first used here"));
+                diagnostics.report(used_twice(word, first));
             }
         }
         Self(by_name)

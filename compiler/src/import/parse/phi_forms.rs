@@ -95,15 +95,13 @@ fn follow_headings(phi: &mut ListedPhi, ways: &[Way]) {
 /// A parameter that is never read by its bare name may be read as its first version: `input0` or `n_1`.
 /// That is the version with the lowest number, if nothing assigns it.
 pub(super) fn adopt_parameter_versions(function: &mut ListedFunction, symbols: &Symbols) {
+    let unassigned: HashSet<Variable> = function.never_assigned().collect();
     let ListedFunction { variables, signature, lines, .. } = function;
-    let mut assigned: HashSet<Variable> =
-        lines.iter().flat_map(Line::definitions).map(|(each, _)| each).collect();
     let of_phis =
         lines.iter().flat_map(|line| &line.phis).flat_map(|phi| &phi.operands).map(|&(_, operand)| operand);
     let operands = lines.iter().flat_map(|line| line.statement.operands()).chain(of_phis);
     let mut mentioned: HashSet<Variable> = operands.filter_map(|operand| operand.variable()).collect();
-    mentioned.extend(&assigned);
-    assigned.extend(signature.parameters.iter().copied());
+    mentioned.extend(lines.iter().flat_map(Line::definitions).map(|(variable, _)| variable));
 
     let name =
         |variable| if let Name::Written(symbol) = variables.name(variable) { &symbols[symbol] } else { "" };
@@ -115,7 +113,8 @@ pub(super) fn adopt_parameter_versions(function: &mut ListedFunction, symbols: &
         }
     }
     for parameter in signature.parameters.iter_mut().filter(|parameter| !mentioned.contains(*parameter)) {
-        if let Some(&(_, first)) = lowest.get(name(*parameter)).filter(|(_, first)| !assigned.contains(first))
+        if let Some(&(_, first)) =
+            lowest.get(name(*parameter)).filter(|(_, first)| unassigned.contains(first))
         {
             *parameter = first;
         }

@@ -26,25 +26,35 @@ pub(super) struct Pair<'a> {
 /// The pair for each function of the submission. One that nothing calls may be left out: a call to it
 /// would not have parsed.
 pub(super) fn functions<'a>(subjects: &'a Subjects<'a>, task: &'a Task) -> Result<Vec<Pair<'a>>, Diagnostic> {
-    let by_name: HashMap<_, _> =
-        task.listing.functions.keys().map(|id| (task.listing.function_name(id), id)).collect();
+    pairs(subjects, task, &task.listing).map_err(|mut error| {
+        if let Some((munch, _)) =
+            task.other_lowerings.iter().find(|(_, other)| pairs(subjects, task, other).is_ok())
+        {
+            error =
+                error.help(format!("they do line up with `--munch {}`", format!("{munch:?}").to_lowercase()));
+        } else if !task.other_lowerings.is_empty() {
+            error = error
+                .note(format!("`simpc --emit pa {}` shows the task, lowered as `--munch` says", task.name));
+        }
+        error.help(advice_to_test(subjects.values().next().expect("there is a main program"), task))
+    })
+}
+
+fn pairs<'a>(
+    subjects: &'a Subjects<'a>,
+    task: &'a Task,
+    code: &'a Listing,
+) -> Result<Vec<Pair<'a>>, Diagnostic> {
+    let by_name: HashMap<_, _> = code.functions.keys().map(|id| (code.function_name(id), id)).collect();
     let pairs = subjects.iter().map(|(id, subject)| {
         let name = subject.listing.function_name(id);
         let &original = by_name.get(&name).ok_or_else(|| {
-            let message = format!("the task has no function `{}`", name.unwrap_or_default());
-            Diagnostic::error(message).at(subject.function.signature.span, "")
+            let remark = format!("the task has no function `{}`", name.unwrap_or_default());
+            misaligned(subject.function.signature.span, remark)
         })?;
-        Pair::new(subject, task, original)
+        Pair::new(subject, task, code, original)
     });
-    pairs.collect::<Result<_, _>>().map_err(|error| with_advice(error, subjects, task))
-}
-
-fn with_advice(mut error: Diagnostic, subjects: &Subjects<'_>, task: &Task) -> Diagnostic {
-    if task.is_lowered {
-        let name = &task.name;
-        error = error.note(format!("`simpc --emit pa {name}` shows the task, lowered as `--munch` says"));
-    }
-    error.help(advice_to_test(subjects.values().next().expect("there is a main program"), task))
+    pairs.collect()
 }
 
 /// What is left to try when the instructions are not the same.
@@ -53,9 +63,14 @@ pub(super) fn advice_to_test(subject: &Subject<'_>, task: &Task) -> String {
 }
 
 impl<'a> Pair<'a> {
-    fn new(subject: &'a Subject<'a>, task: &'a Task, id: FunctionId) -> Result<Self, Diagnostic> {
-        let (original, partners) = (&task.listing.functions[id], vec![None; subject.function.lines.len()]);
-        let mut pair = Self { subject, task, original, printer: Printer::new(&task.listing, id), partners };
+    fn new(
+        subject: &'a Subject<'a>,
+        task: &'a Task,
+        code: &'a Listing,
+        id: FunctionId,
+    ) -> Result<Self, Diagnostic> {
+        let (original, partners) = (&code.functions[id], vec![None; subject.function.lines.len()]);
+        let mut pair = Self { subject, task, original, printer: Printer::new(code, id), partners };
         pair.check_parameters()?;
 
         let reachable = original.reachable();
@@ -150,7 +165,7 @@ impl<'a> Pair<'a> {
 
     fn are_alike(&self, mine: &Line, theirs: &Line) -> bool {
         let outlined = Outline::of(mine, self.subject.function, self.subject.listing);
-        outlined == Outline::of(theirs, self.original, &self.task.listing)
+        outlined == Outline::of(theirs, self.original, self.printer.listing())
     }
 }
 

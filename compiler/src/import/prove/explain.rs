@@ -23,6 +23,10 @@ pub(super) fn errors(versions: &Versions<'_>, mut faults: Vec<(Use, Fault)>) -> 
     for (used, fault) in faults.into_iter().take(MOST_EXPLAINED) {
         let tutor = Tutor { versions, used, name: &versions.pair.printer.names()[used.variable] };
         let remedy = tutor.remedy();
+        if matches!(remedy, Remedy::Read(version) if versions.definitions[version] == Definition::Repeated) {
+            // The slip is the second assignment, which has its own error.
+            continue;
+        }
         if let (Remedy::AddPhi(block), Fault::Overtaken { .. }) = (remedy, &fault)
             && let Err(earlier) = lacking.try_insert((used.variable, block), errors.len())
         {

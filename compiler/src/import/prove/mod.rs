@@ -20,8 +20,8 @@ use hashbrown::HashSet;
 
 pub use self::kind::{ExtraPhi, Proof};
 use self::{kind::Census, versions::Versions};
-use super::{Dialect, parse, phis, subject::Subject, to_ssa};
-use crate::{Diagnostic, Diagnostics, Severity, Source, ir::Listing, ssa::Flavour};
+use super::{Dialect, parse, subject::Subject, to_ssa};
+use crate::{Diagnostic, Diagnostics, Severity, Source, ir::Listing, lower::Munch, ssa::Flavour};
 
 /// The PA of which SSA forms are to be proved.
 #[derive(Clone, Debug)]
@@ -30,8 +30,8 @@ pub struct Task {
     pub listing: Listing,
     /// The name of its file.
     pub name: String,
-    /// Whether it was lowered from SIMP.
-    pub is_lowered: bool,
+    /// If it was lowered from SIMP, what the other rules of maximal munch give.
+    pub other_lowerings: Vec<(Munch, Listing)>,
 }
 
 /// Why a text is not proved.
@@ -59,7 +59,7 @@ pub fn prove(source: &Source, task: &Task, diagnostics: &mut Diagnostics) -> Res
         refuted(ProofErrorKind::Misaligned)
     })?;
     let (mut census, mut errors) = (Census::default(), Vec::new());
-    for pair in pairs.iter().filter(|pair| phis::check_labels(pair.subject, &mut Diagnostics::default())) {
+    for pair in &pairs {
         let versions = Versions::new(pair);
         errors.extend(explain::errors(&versions, reach::faults(&versions)));
         if errors.is_empty() && is_valid {
@@ -75,9 +75,10 @@ pub fn prove(source: &Source, task: &Task, diagnostics: &mut Diagnostics) -> Res
 
 /// Where the rules of SSA and the task both find fault with a use, the task can say more.
 fn report_instead(errors: Vec<Diagnostic>, diagnostics: &mut Diagnostics) {
-    let place = |error: &Diagnostic| error.annotations.first().map(|first| first.span.end);
-    let explained: HashSet<_> = errors.iter().map(place).collect();
+    let explained: HashSet<_> = errors.iter().map(|error| error.annotations[0].span).collect();
+    let is_explained =
+        |earlier: &Diagnostic| earlier.annotations.iter().any(|place| explained.contains(&place.span));
     // A φ that looks needless may only have a wrong operand, so warnings would mislead.
-    diagnostics.retain(|earlier| earlier.severity == Severity::Error && !explained.contains(&place(earlier)));
+    diagnostics.retain(|earlier| earlier.severity == Severity::Error && !is_explained(earlier));
     errors.into_iter().for_each(|error| diagnostics.report(error));
 }

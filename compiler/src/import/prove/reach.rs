@@ -73,10 +73,10 @@ fn uses(versions: &Versions<'_>) -> Vec<Use> {
             phi: None,
         }));
     }
-    for (_, phi) in versions.phis() {
-        // A φ that merges no variable at all is found out by whatever reads it.
+    for (block, phi) in versions.phis() {
+        // A φ that merges no versions at all is found out by whatever reads it.
         let Some(variable) = versions.variables[phi.destination] else { continue };
-        uses.extend(versions.operands(phi).map(|(from, operand)| Use {
+        uses.extend(versions.operands(block, phi).map(|(from, operand)| Use {
             operand,
             variable,
             point: versions.flow.end_of(from),
@@ -99,18 +99,16 @@ fn check(versions: &Versions<'_>, used: Use, passed: &mut HashMap<Block, Block>)
     }
 }
 
-/// A dead φ needs no version where its variable has no value. It may also merge the task's
-/// temporaries, since a student is free to give them all one name.
+/// A φ needs no version where its variable may have no value: the task never reads that. One that is dead
+/// may also merge the task's temporaries, since a student is free to give them all one name.
 fn is_excused(versions: &Versions<'_>, used: Use) -> bool {
-    if used.phi.is_none_or(|phi| versions.live.contains(phi)) {
-        return false;
-    }
+    let Some(phi) = used.phi else { return false };
     let is_temporary = |variable| {
         matches!(versions.pair.original.variables.name(variable), Name::Temporary(_))
             || !versions.globals.contains(variable)
     };
     match used.operand.variable().and_then(|version| versions.variables[version]) {
-        Some(other) => is_temporary(other) && is_temporary(used.variable),
+        Some(other) => !versions.live.contains(phi) && is_temporary(other) && is_temporary(used.variable),
         None => {
             !versions.assigning_blocks(used.variable).contains(&used.point.block)
                 && versions.entered_unassigned(used.variable).contains(used.point.block)

@@ -65,12 +65,17 @@ impl<'a> Versions<'a> {
         })
     }
 
-    /// The operands of `phi` on the edges that can be taken, each with the block that it comes from.
-    pub(super) fn operands(&self, phi: &'a ListedPhi) -> impl Iterator<Item = (Block, Operand)> {
-        let subject = self.pair.subject;
-        phi.operands.iter().filter_map(|&(label, operand)| match subject.function.position(label) {
-            Some(from) => subject.reachable[from].then(|| (self.flow.block(from), operand)),
-            None => Some((WAY_IN, operand)),
+    /// The operands of `phi`, which stands in `block`, each with the block that it comes from. Those for
+    /// edges that cannot be taken are left out.
+    pub(super) fn operands(
+        &self,
+        block: Block,
+        phi: &'a ListedPhi,
+    ) -> impl Iterator<Item = (Block, Operand)> {
+        let (subject, position) = (self.pair.subject, self.flow.lines[block].start);
+        let taken = phi.operands.iter().filter(move |&&(from, _)| subject.can_come_from(from, position));
+        taken.map(|&(from, operand)| {
+            (subject.function.position(from).map_or(WAY_IN, |line| self.flow.block(line)), operand)
         })
     }
 
@@ -137,8 +142,8 @@ impl<'a> Versions<'a> {
 
     fn follow_phis(&mut self, wanted: &HashMap<Version, Variable>) {
         let (mut sources, mut readers) = <(SecondaryMap<_, Vec<_>>, SecondaryMap<_, Vec<_>>)>::default();
-        for (_, phi) in self.phis() {
-            for source in self.operands(phi).filter_map(|(_, operand)| operand.variable()) {
+        for (block, phi) in self.phis() {
+            for source in self.operands(block, phi).filter_map(|(_, operand)| operand.variable()) {
                 sources[phi.destination].push(source);
                 readers[source].push(phi.destination);
             }
@@ -158,6 +163,11 @@ impl<'a> Versions<'a> {
         });
         self.spread(&readers, |phi, source, _| is_namesake(phi, source));
         self.spread(&readers, |_, _, _| true);
+        for (&version, &variable) in wanted {
+            if matches!(self.definitions[version], Definition::Phi(_)) {
+                self.variables[version].get_or_insert(variable);
+            }
+        }
 
         let merges = self
             .phis()
