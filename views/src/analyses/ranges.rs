@@ -24,13 +24,16 @@ struct Row {
     operands: Option<(Interval, Interval)>,
 }
 
+/// Picks the ranges of one cell: none, one, or those of two operands.
+type RangesOf = dyn Fn(&Row) -> Vec<Interval>;
+
 pub(super) fn sheet<'v>(view: &'v View<'_>) -> Sheet<'v> {
     let rows = Rc::new(rows(view));
     let column = |heading: &str, cell: fn(&View<'_>, &Row) -> Json| {
         let rows = rows.clone();
         Column::new(heading, move |row| cell(view, &rows[row]))
     };
-    let ranges = |heading: &str, range: Rc<dyn Fn(&Row) -> Vec<Interval>>| {
+    let ranges = |heading: &str, range: Rc<RangesOf>| {
         let [shown, stored] = [in_words, as_data].map(|form| {
             let (rows, range) = (rows.clone(), range.clone());
             move |row: usize| form(&range(&rows[row]))
