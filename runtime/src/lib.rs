@@ -18,5 +18,5 @@ pub use heap::Heap;
 pub use limits::Limits;
 pub use memory::MemoryMeter;
 pub use output::{Style, Value, print_line};
-pub use stop::{Limit, Stop, Trap};
+pub use stop::{Limit, NoNativeCode, Stop, Trap};
 pub use time::{Clock, StepMeter};

@@ -69,3 +69,21 @@ pub enum Stop {
     #[error("cannot write the output: {0}")]
     Output(io::ErrorKind),
 }
+
+/// Why a program cannot be compiled to machine code. It can still be interpreted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum NoNativeCode {
+    /// The feature `native` is off.
+    #[error("this simpc was built without the feature `native`")]
+    LeftOut,
+    /// There is none for this processor and operating system.
+    #[error("native code needs an x86-64 or aarch64 processor, and Linux, macOS or another Unix")]
+    NoBackEnd,
+    /// The system refused to make memory executable.
+    #[error("this system forbids executable memory: {0}")]
+    Forbidden(io::ErrorKind),
+    /// A function is beyond what Cranelift can compile.
+    #[error("a function is too large to compile to machine code")]
+    TooLarge,
+}

@@ -79,7 +79,7 @@ impl Source {
     }
 
     /// The bytes of a line, counted from 1, without its `\n`.
-    pub(crate) fn line_range(&self, line: usize) -> Range<usize> {
+    pub fn line_range(&self, line: usize) -> Range<usize> {
         let starts = self.line_starts();
         starts[line - 1]..starts.get(line).map_or(self.text.len(), |next| next - 1)
     }

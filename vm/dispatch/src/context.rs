@@ -4,7 +4,7 @@
 //! lent out a local would no longer end in a tail call. So a method that fails records why, and
 //! returns `None`.
 
-use std::{io::Write, ptr};
+use std::{io::Write, ops::Range, ptr};
 
 use simp_runtime::{
     BinaryOperator, Limit, Limits, MemoryMeter, StepMeter, Stop, Style, Trap, Value, print_line,
@@ -69,6 +69,19 @@ pub struct Finished {
     pub steps: u64,
 }
 
+/// Why the interpreter has handed control back. A frame is known by its position in the stack, in slots.
+#[derive(Clone, Copy, Debug)]
+pub enum Pause {
+    /// A function returned this to `Halt`.
+    Returned(i64),
+    /// The countdown of a `Tick` has run out. All of the frame's variables are in its slots.
+    #[expect(missing_docs, reason = "the variant's line names them")]
+    Ticked { tick: usize, frame: usize },
+    /// The run is over, at a site in the frame, or else at the call that made the frame.
+    #[expect(missing_docs, reason = "the variant's line names them")]
+    Stopped { site: Option<Site>, frame: usize },
+}
+
 pub(crate) struct Context<'a> {
     pub(crate) stack: Stack,
     pub(crate) steps: StepMeter,
@@ -76,28 +89,31 @@ pub(crate) struct Context<'a> {
     pub(crate) result: i64,
     /// Where the code and the host's stack were at `Halt`, for the probe.
     pub(crate) halted: Option<(*const i64, Option<usize>)>,
-    image: Image,
-    limits: Limits,
-    memory: MemoryMeter,
+    /// Why the handlers have returned, unless they came to `Halt`.
+    pub(crate) pause: Option<Pause>,
+    /// For each `Tick`, how often it may still be passed.
+    pub(crate) countdowns: Vec<i64>,
+    /// The addresses of the part of the host's stack where machine code keeps its arrays.
+    pub(crate) foreign_roots: Range<usize>,
+    pub(crate) image: Image,
+    pub(crate) limits: Limits,
+    pub(crate) memory: MemoryMeter,
     heap: Heap,
     line: Vec<Value>,
     output: &'a mut dyn Write,
-    stop: Option<Stop>,
-    report: &'a mut dyn FnMut(Site),
+    pub(crate) stop: Option<Stop>,
 }
 
 impl<'a> Context<'a> {
-    pub(crate) fn new(
-        image: Image,
-        limits: &Limits,
-        output: &'a mut dyn Write,
-        report: &'a mut dyn FnMut(Site),
-    ) -> Self {
+    pub(crate) fn new(image: Image, limits: &Limits, output: &'a mut dyn Write) -> Self {
         Self {
             stack: Stack::new(image.main_frame, image.largest_callee_frame),
             steps: StepMeter::new(limits),
             result: 0,
             halted: None,
+            pause: None,
+            countdowns: Vec::new(),
+            foreign_roots: 0..0,
             image,
             limits: *limits,
             memory: MemoryMeter::new(limits),
@@ -105,16 +121,12 @@ impl<'a> Context<'a> {
             line: Vec::new(),
             output,
             stop: None,
-            report,
         }
     }
 
     /// The main program's frame, if the memory limit allows even that.
     pub(crate) fn enter_main(&mut self, input: i64) -> Option<*mut i64> {
         let frame = self.stack.enter_main(self.image.halt, self.limits.max_depth, input, &mut self.memory);
-        if frame.is_err() {
-            (self.report)(Site(self.image.entry.addr()));
-        }
         self.record(frame)
     }
 
@@ -128,6 +140,12 @@ impl<'a> Context<'a> {
 
     /// Records `fault`, which happened at `site` in the function whose frame is `frame`.
     pub(crate) unsafe fn fail(&mut self, fault: Fault, site: usize, frame: *mut i64) {
+        // SAFETY: the caller's contract.
+        unsafe { self.explain(fault) };
+        self.stop_at(Some(Site(site)), frame);
+    }
+
+    pub(crate) unsafe fn explain(&mut self, fault: Fault) {
         self.stop = match fault.kind {
             FaultKind::Operator(operator) => operator.apply(fault.left, fault.right).err().map(Stop::from),
             // SAFETY: Shape.
@@ -138,12 +156,10 @@ impl<'a> Context<'a> {
             FaultKind::Depth => Some(Limit::Depth(self.limits.max_depth).into()),
             FaultKind::Recorded => self.stop,
         };
-        (self.report)(Site(site));
-        self.record_calls(frame);
     }
 
-    fn record_calls(&mut self, frame: *mut i64) {
-        self.stack.return_addresses(frame).map(Site).for_each(&mut self.report);
+    fn stop_at(&mut self, site: Option<Site>, frame: *mut i64) {
+        self.pause = Some(Pause::Stopped { site, frame: self.stack.position(frame.addr() as i64) });
     }
 
     /// Where `frame` is once the stack has grown, or null if it cannot grow.
@@ -151,7 +167,7 @@ impl<'a> Context<'a> {
     pub(crate) fn grow_stack(&mut self, frame: *mut i64) -> *mut i64 {
         let grown = self.stack.grow(frame, &mut self.memory);
         self.record(grown).unwrap_or_else(|| {
-            self.record_calls(frame);
+            self.stop_at(None, frame);
             ptr::null_mut()
         })
     }
@@ -162,7 +178,7 @@ impl<'a> Context<'a> {
         self.record(charged)
     }
 
-    /// Pinned variables are never arrays, so the stack and the accumulator hold all the roots.
+    /// Pinned variables are never arrays, so the stacks and the accumulator hold all the roots.
     #[inline(never)]
     pub(crate) fn allocate(
         &mut self,
@@ -173,7 +189,10 @@ impl<'a> Context<'a> {
     ) -> Option<i64> {
         let in_time = self.steps.clock.spend(length.max(0) as u64);
         self.record(in_time)?;
-        let roots = || self.stack.words(frame).chain([accumulator]);
+        // SAFETY: that part of the host's stack is in use by callers. Its words are only compared with addresses.
+        let read = |address| unsafe { ptr::with_exposed_provenance::<i64>(address).read_volatile() };
+        let foreign = || self.foreign_roots.clone().step_by(size_of::<i64>()).map(read);
+        let roots = || self.stack.words(frame).chain([accumulator]).chain(foreign());
         let array = self.heap.allocate(length, Contents::from_word(contents), &mut self.memory, roots);
         self.record(array)
     }

@@ -20,7 +20,7 @@ pub(crate) fn address_of(handler: Handler) -> i64 {
 /// Why a handler returned.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Exit {
-    /// The run is over, and the context says how it ended.
+    /// The run is over or has paused, and the context says why.
     Finished,
     /// The trampoline is to go on from [`Run::resume`].
     Bounced,
@@ -28,7 +28,7 @@ pub(crate) enum Exit {
 
 /// A run that is under way.
 pub(crate) struct Run<'a> {
-    context: Context<'a>,
+    pub(crate) context: Context<'a>,
     /// Where the trampoline goes on.
     resume: Option<State>,
 }
@@ -195,7 +195,7 @@ fn start_a_cache_line() {
 
 /// The top of the host's stack, on the targets where it can be read.
 #[inline(always)]
-pub(crate) fn host_stack_pointer() -> Option<usize> {
+pub fn host_stack_pointer() -> Option<usize> {
     #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
     // SAFETY: it only reads a register.
     return Some(unsafe {
@@ -227,10 +227,9 @@ unsafe fn fail(
     std::hint::black_box(Exit::Finished)
 }
 
-/// Runs from `entry` until the main program returns or something faults.
-pub(crate) unsafe fn run(entry: *const i64, frame: *mut i64, context: Context<'_>) -> Context<'_> {
-    let mut run = Run::new(context);
-    let mut resume = Some(State { frame, ..run.state(entry) });
+/// Runs from `start` until a handler finishes.
+pub(crate) unsafe fn trampoline(start: State) {
+    let mut resume = Some(start);
     while let Some(mut state) = resume {
         // SAFETY: the contract holds at the start, and each handler keeps it.
         resume = unsafe {
@@ -238,5 +237,4 @@ pub(crate) unsafe fn run(entry: *const i64, frame: *mut i64, context: Context<'_
             state.context.run().resume.take()
         };
     }
-    run.context
 }

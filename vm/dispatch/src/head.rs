@@ -47,6 +47,7 @@ pub enum Head {
     PrintItem,
     EndLine,
     Count,
+    Tick,
     Repin,
     Jump,
     Repeat,

@@ -29,6 +29,7 @@ mod handler;
 mod head;
 mod heap;
 mod jumps;
+mod machine;
 mod operands;
 mod probe;
 mod stack;
@@ -45,15 +46,16 @@ use arithmetic::*;
 use arrays::*;
 pub use calls::COPIES_IN_A_GROUP;
 use calls::*;
-use context::Context;
-pub use context::{Finished, Image, Site};
+pub use context::{Finished, Image, Pause, Site};
+pub use handler::host_stack_pointer;
 use handler::{Bounce, Handler, address_of, handler};
 pub use head::{Head, Key};
 pub use heap::{Contents, Header, dead_array};
 use jumps::*;
+pub use machine::{Landing, Machine, Resumption};
 use operands::*;
 use simp_runtime::Limits;
-pub use stack::{HEADER_SLOTS, SAVED_PINS};
+pub use stack::{HEADER_SLOTS, SAVED_PINS, frame_slots};
 use statements::*;
 
 include!(concat!(env!("OUT_DIR"), "/handlers.rs"));
@@ -90,7 +92,7 @@ pub fn ends_in_jump(key: Key) -> bool {
 /// # Safety
 ///
 /// The code must keep the crate's contract, its addresses must have been exposed, and it must neither
-/// move nor change during the run.
+/// move nor change during the run. It must have no `Tick`.
 pub unsafe fn run(
     image: Image,
     input: i64,
@@ -98,10 +100,12 @@ pub unsafe fn run(
     output: &mut dyn Write,
     report: &mut dyn FnMut(Site),
 ) -> Finished {
-    let mut context = Context::new(image, limits, output, report);
-    if let Some(frame) = context.enter_main(input) {
-        // SAFETY: the caller's contract, and `frame` is the main program's.
-        context = unsafe { handler::run(image.entry, frame, context) };
+    let mut machine = Machine::new(image, 0, limits, output);
+    let start = Resumption::At(Landing { code: image.entry, pins: [0; 3] });
+    // SAFETY: the caller's contract. The main program starts with no pins, and there are no ticks.
+    let pause = machine.enter_main(input).unwrap_or_else(|| unsafe { machine.resume(start, 0) });
+    if let Pause::Stopped { site, frame } = pause {
+        site.into_iter().chain(machine.return_sites(frame)).for_each(report);
     }
-    context.finish()
+    machine.finish()
 }

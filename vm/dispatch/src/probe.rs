@@ -52,8 +52,9 @@ pub(crate) fn ends_in_jump(subject: Handler, heads: &[Head]) -> bool {
         main_frame: 4 * FRAME_SLOTS,
         largest_callee_frame: FRAME_SLOTS,
     };
-    let (mut output, mut report) = (io::sink(), |_| {});
-    let mut run = Run::new(Context::new(image, &Limits::default(), &mut output, &mut report));
+    let mut output = io::sink();
+    let mut run = Run::new(Context::new(image, &Limits::default(), &mut output));
+    run.context.countdowns.push(i64::MAX);
     let ways = if heads[0] == Branch { 2 } else { 1 };
     // SAFETY: `Code::write` follows each handler's documentation, and `try_out` furnishes the frame for it.
     unsafe { try_out(&mut code, ways, run.state(halt)) }.is_some()
@@ -137,7 +138,7 @@ impl Code {
         let head = heads.next().expect("a tree has all its children");
         let (children, first_child) = match head {
             Constant | Frame | First | Second | Third | Accumulator => (0, None),
-            EndLine | Count | Repin | Jump | Repeat | Bounce | Halt => (0, None),
+            EndLine | Count | Tick | Repin | Jump | Repeat | Bounce | Halt => (0, None),
             DivideByPowerOfTwo | RemainderByPowerOfTwo | DivideByConstant | RemainderByConstant => (1, None),
             Allocate | PrintItem | Return => (1, None),
             Add | Subtract | Multiply | Divide | Remainder | Minimum | Maximum => (2, None),
@@ -164,6 +165,7 @@ impl Code {
             DivideByConstant => self.words.extend([multiplier as i64, shift as i64]),
             RemainderByConstant => self.words.extend([multiplier as i64, shift as i64, 3]),
             Allocate => self.words.push(Contents::Bytes as i64),
+            Tick => self.words.extend([0, offset(0), offset(0), offset(0)]),
             Repin => self.words.extend([offset(0); 6]),
             Jump | Repeat => self.words.push(self.target),
             Call => {

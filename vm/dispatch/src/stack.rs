@@ -15,12 +15,19 @@ pub(crate) const LOOP_HEAD: usize = 6;
 /// The slots before a frame's first register.
 pub const HEADER_SLOTS: usize = 7;
 
+/// The slots of the frame of a function with this many registers. Two are spare.
+pub const fn frame_slots(registers: usize) -> usize {
+    HEADER_SLOTS + registers + 2
+}
+
 const SLOT_BYTES: usize = size_of::<i64>();
 
 /// Handlers reach the slots through raw pointers, and methods here turn those into positions, so the
 /// vector is never borrowed as a whole.
 pub(crate) struct Stack {
     slots: Vec<i64>,
+    /// The slots that were charged for. Frames of machine code are paid for here, but take no slots.
+    paid: usize,
     /// The slots of the largest frame that a call can push.
     largest_frame: usize,
     /// The slots of the main program's frame, which is the first.
@@ -30,7 +37,7 @@ pub(crate) struct Stack {
 
 impl Stack {
     pub(crate) fn new(main_frame: usize, largest_frame: usize) -> Self {
-        Self { slots: Vec::new(), largest_frame, main_frame, last_safe_frame: std::ptr::null_mut() }
+        Self { slots: Vec::new(), paid: 0, largest_frame, main_frame, last_safe_frame: std::ptr::null_mut() }
     }
 
     /// Makes the main program's frame. It is its own caller, and returns to `halt`.
@@ -41,14 +48,41 @@ impl Stack {
         input: i64,
         memory: &mut MemoryMeter,
     ) -> Result<*mut i64, Limit> {
-        self.resize(self.main_frame + self.largest_frame, memory)?;
-        let header = [
-            (RETURN_ADDRESS, halt),
-            (CALLER, self.address(0)),
-            (DEPTH_LEFT, depth.try_into().unwrap_or(i64::MAX)),
-        ];
-        header.into_iter().chain([(HEADER_SLOTS, input)]).for_each(|(slot, word)| self.write(slot, word));
+        self.pay(self.main_frame + self.largest_frame, memory)?;
+        self.extend(memory)?;
+        self.write_header(0, halt, 0, depth);
+        self.write(HEADER_SLOTS, input);
         Ok(self.slots.as_mut_ptr())
+    }
+
+    pub(crate) fn write_header(
+        &mut self,
+        position: usize,
+        return_address: i64,
+        caller: usize,
+        depth_left: u64,
+    ) {
+        let header = [
+            (RETURN_ADDRESS, return_address),
+            (CALLER, self.address(caller)),
+            (DEPTH_LEFT, depth_left.try_into().unwrap_or(i64::MAX)),
+        ];
+        header.into_iter().for_each(|(slot, word)| self.write(position + slot, word));
+    }
+
+    /// The highest position at which a frame leaves room for one more among the slots that are paid for.
+    #[inline]
+    pub(crate) fn last_paid_frame(&self) -> usize {
+        self.paid.saturating_sub(2 * self.largest_frame)
+    }
+
+    /// Pays for a frame at `position` and one more.
+    pub(crate) fn pay_for_frame(&mut self, position: usize, memory: &mut MemoryMeter) -> Result<(), Limit> {
+        if position <= self.last_paid_frame() {
+            Ok(())
+        } else {
+            self.pay(position + 2 * self.largest_frame, memory)
+        }
     }
 
     /// The highest frame that leaves room for itself and for one more.
@@ -59,9 +93,19 @@ impl Stack {
 
     /// Makes room for `frame` and one more, and tells where `frame` is then.
     pub(crate) fn grow(&mut self, frame: *mut i64, memory: &mut MemoryMeter) -> Result<*mut i64, Limit> {
-        let old_base = self.address(0);
         let top = self.position(frame.addr() as i64);
-        self.resize(top + 2 * self.largest_frame, memory)?;
+        self.pay_for_frame(top, memory)?;
+        self.catch_up(top, memory)?;
+        Ok(self.frame(top))
+    }
+
+    /// Makes all the slots that are paid for. The innermost frame is at `top`.
+    pub(crate) fn catch_up(&mut self, top: usize, memory: &MemoryMeter) -> Result<(), Limit> {
+        if self.slots.len() == self.paid {
+            return Ok(());
+        }
+        let old_base = self.address(0);
+        self.extend(memory)?;
         // The links between frames are addresses, so they move with the vector.
         let mut position = top;
         loop {
@@ -69,28 +113,31 @@ impl Stack {
             let address = self.address(caller);
             self.write(position + CALLER, address);
             if position == 0 {
-                return Ok(self.slots.as_mut_ptr().wrapping_add(top));
+                return Ok(());
             }
             position = caller;
         }
     }
 
-    /// Grows to at least `needed` slots: by half as much again, as far as the limit comfortably allows.
-    fn resize(&mut self, needed: usize, memory: &mut MemoryMeter) -> Result<(), Limit> {
+    /// Pays for at least `needed` slots: for half as much again, as far as the limit comfortably allows.
+    fn pay(&mut self, needed: usize, memory: &mut MemoryMeter) -> Result<(), Limit> {
         let spare = usize::try_from(memory.available() / 4).unwrap_or(usize::MAX) / SLOT_BYTES;
         let length = needed + spare.min(needed / 2);
-        let added = length.saturating_sub(self.slots.len());
+        let added = length.saturating_sub(self.paid);
         memory.charge((added * SLOT_BYTES) as u64)?;
-        self.slots.try_reserve_exact(added).map_err(|_| memory.exceeded())?;
-        self.slots.resize(self.slots.len() + added, 0);
-        let room = self.slots.len().saturating_sub(2 * self.largest_frame);
-        self.last_safe_frame = self.slots.as_mut_ptr().wrapping_add(room);
+        self.paid += added;
         Ok(())
     }
 
-    /// The return addresses of `frame` and of the frames below it, down to the main program's callee.
-    pub(crate) fn return_addresses(&self, frame: *mut i64) -> impl Iterator<Item = usize> {
-        let top = self.position(frame.addr() as i64);
+    fn extend(&mut self, memory: &MemoryMeter) -> Result<(), Limit> {
+        self.slots.try_reserve_exact(self.paid - self.slots.len()).map_err(|_| memory.exceeded())?;
+        self.slots.resize(self.paid, 0);
+        self.last_safe_frame = self.frame(self.last_paid_frame());
+        Ok(())
+    }
+
+    /// The return addresses of the frame at `top` and of those below it, down to the main program's callee.
+    pub(crate) fn return_addresses(&self, top: usize) -> impl Iterator<Item = usize> {
         let frames =
             std::iter::successors(Some(top), |&position| Some(self.position(self.read(position + CALLER))));
         frames
@@ -104,21 +151,29 @@ impl Stack {
         (0..end.min(self.slots.len())).map(|position| self.read(position))
     }
 
-    fn address(&mut self, position: usize) -> i64 {
-        self.slots.as_mut_ptr().wrapping_add(position).expose_provenance() as i64
+    #[inline]
+    pub(crate) fn frame(&mut self, position: usize) -> *mut i64 {
+        self.slots.as_mut_ptr().wrapping_add(position)
     }
 
-    fn position(&self, address: i64) -> usize {
+    fn address(&mut self, position: usize) -> i64 {
+        self.frame(position).expose_provenance() as i64
+    }
+
+    #[inline]
+    pub(crate) fn position(&self, address: i64) -> usize {
         (address as usize - self.slots.as_ptr().addr()) / SLOT_BYTES
     }
 
-    fn read(&self, position: usize) -> i64 {
+    #[inline]
+    pub(crate) fn read(&self, position: usize) -> i64 {
         assert!(position < self.slots.len());
         // SAFETY: the position is within the vector.
         unsafe { self.slots.as_ptr().add(position).read() }
     }
 
-    fn write(&mut self, position: usize, word: i64) {
+    #[inline]
+    pub(crate) fn write(&mut self, position: usize, word: i64) {
         assert!(position < self.slots.len());
         // SAFETY: the position is within the vector.
         unsafe { self.slots.as_mut_ptr().add(position).write(word) }

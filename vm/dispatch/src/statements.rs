@@ -3,7 +3,7 @@
 use std::{hint, marker::PhantomData};
 
 use crate::{
-    context::Fault,
+    context::{Fault, Pause},
     handler::{Exit, Instruction, State, handler},
     operands::{Expression, Place},
 };
@@ -123,6 +123,34 @@ impl Instruction for NextSlice {
             let steps = state.operand() as u64;
             state.context.get().charge_steps(steps).ok_or(Fault::RECORDED)?;
             Ok(state.bounce())
+        }
+    }
+}
+
+/// Counts down, and pauses the interpreter when that passes 0. Words: the position of its countdown, and
+/// the slots of the three pinned variables.
+pub(crate) struct Tick;
+
+impl Instruction for Tick {
+    #[inline(always)]
+    unsafe fn execute(state: &mut State) -> Result<Exit, Fault> {
+        // SAFETY: Operands and Frame, and each tick has a countdown.
+        unsafe {
+            let (tick, context) = (state.operand() as usize, state.context.get());
+            let countdown = &mut *context.countdowns.as_mut_ptr().add(tick);
+            *countdown = countdown.wrapping_sub(1);
+            if *countdown >= 0 {
+                state.next = state.next.add(3);
+                return Ok(state.dispatch());
+            }
+            hint::cold_path();
+            for rank in 0..3 {
+                let offset = state.operand();
+                state.slot(offset).write(state.pinned[rank]);
+            }
+            context.pause =
+                Some(Pause::Ticked { tick, frame: context.stack.position(state.frame.addr() as i64) });
+            Ok(Exit::Finished)
         }
     }
 }

@@ -5,18 +5,20 @@
 //! in [`simp_dispatch`].
 
 mod call_stack;
-mod load;
+pub(crate) mod load;
 
 use std::io::Write;
 
 use call_stack::CallStack;
 pub use load::Counting;
-use simp_compiler::bytecode::Verified;
+pub(crate) use load::load;
+use simp_compiler::bytecode::{Address, FunctionIndex, Verified};
+use simp_dispatch::Finished;
 use simp_runtime::Limits;
 
 use crate::Outcome;
 
-/// Runs the main program of `module`. A step is one bytecode instruction.
+/// Runs the main program of `module` in the interpreter alone. A step is one bytecode instruction.
 pub fn interpret(
     module: &Verified,
     input: i64,
@@ -24,9 +26,21 @@ pub fn interpret(
     counting: Counting,
     output: &mut dyn Write,
 ) -> Outcome {
-    let code = load::load(module, if limits.needs_counting() { Counting::On } else { counting });
+    let code = load(module, counting.under(limits), false);
+    conclude(module, limits, counting, |report| {
+        code.run(input, limits, output, &mut |site| report(code.origin(site)))
+    })
+}
+
+/// How `run` ends. If that is early, it reports the instruction of the fault, and then each call that led to it.
+pub(crate) fn conclude(
+    module: &Verified,
+    limits: &Limits,
+    counting: Counting,
+    run: impl FnOnce(&mut dyn FnMut((FunctionIndex, Address))) -> Finished,
+) -> Outcome {
     let mut stack = CallStack::new(module);
-    let finished = code.run(input, limits, output, &mut |site| stack.push(code.origin(site)));
+    let finished = run(&mut |frame| stack.push(frame));
     let has_result = module.functions[module.main()].result.is_some();
     let result = match finished.result {
         Ok(word) => Ok(has_result.then(|| module.result_style.value(word))),

@@ -4,8 +4,8 @@ use std::io::Write;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 use hashbrown::HashMap;
-use simp_compiler::bytecode::{Address, FunctionIndex};
-use simp_dispatch::{COPIES_IN_A_GROUP, Finished, Head, Image, Site};
+use simp_compiler::bytecode::{Address, BasicBlock, FunctionIndex};
+use simp_dispatch::{COPIES_IN_A_GROUP, Finished, Head, Image, Landing, Site};
 use simp_runtime::Limits;
 
 use super::{
@@ -17,6 +17,9 @@ const WORD_BYTES: usize = size_of::<i64>();
 /// The most handlers that may be on the host's stack at once.
 const MOST_NESTED: usize = 8;
 
+/// The start of a block, or else of the function.
+pub(crate) type Point = (FunctionIndex, Option<BasicBlock>);
+
 /// A program that the core can run. Only [`Writer::finish`] makes one.
 pub(crate) struct Code {
     /// Jumps hold addresses within this vector, so it must never be reallocated.
@@ -26,6 +29,10 @@ pub(crate) struct Code {
     largest_callee_frame: usize,
     /// The bytecode instruction behind each site, by its offset in bytes, in ascending order.
     origins: Vec<(usize, FunctionIndex, Address)>,
+    /// Where each tick is, in ascending order.
+    pub(crate) ticks: Vec<Point>,
+    /// The position of each point among the words, and the slots of its pins, in ascending order.
+    landings: Vec<(Point, usize, [i64; 3])>,
 }
 
 impl Code {
@@ -36,20 +43,32 @@ impl Code {
         output: &mut dyn Write,
         report: &mut dyn FnMut(Site),
     ) -> Finished {
-        let image = Image {
-            entry: self.words.as_ptr().wrapping_add(self.entry),
-            halt: self.words.as_ptr().expose_provenance() as i64,
-            main_frame: self.main_frame,
-            largest_callee_frame: self.largest_callee_frame,
-        };
+        assert!(self.ticks.is_empty(), "code with ticks needs the second tier");
         // SAFETY: the loader wrote this code from verified bytecode. `Writer::write` lays out each
         // tree as its handler reads it (Operands). Slots come from `Layout`, for registers that the
         // verifier found to exist (Frame). The verifier keeps shapes apart, and array registers are
         // written before they are read, by their block or by the prologue (Shape).
         #[expect(unsafe_code, reason = "the one way into the dispatch core")]
         unsafe {
-            simp_dispatch::run(image, input, limits, output, report)
+            simp_dispatch::run(self.image(), input, limits, output, report)
         }
+    }
+
+    pub(crate) fn image(&self) -> Image {
+        Image {
+            entry: self.words.as_ptr().wrapping_add(self.entry),
+            halt: self.words.as_ptr().expose_provenance() as i64,
+            main_frame: self.main_frame,
+            largest_callee_frame: self.largest_callee_frame,
+        }
+    }
+
+    /// How to go on at `point`, in code that was loaded with ticks.
+    #[allow(dead_code, reason = "only the second tier needs it")]
+    pub(crate) fn landing(&self, point: Point) -> Landing {
+        let found = self.landings.binary_search_by_key(&point, |&(point, ..)| point);
+        let (_, position, pins) = self.landings[found.expect("every point has a landing")];
+        Landing { code: self.words.as_ptr().wrapping_add(position), pins }
     }
 
     /// The bytecode instruction behind `site`.
@@ -64,6 +83,8 @@ impl Code {
 pub(super) struct Writer {
     words: Vec<i64>,
     origins: Vec<(usize, FunctionIndex, Address)>,
+    ticks: Vec<Point>,
+    landings: Vec<(Point, usize, [i64; 3])>,
     entries: PrimaryMap<FunctionIndex, usize>,
     labels: HashMap<(FunctionIndex, Label), usize>,
     /// The words that are to hold the address of a label, or of a function's entry.
@@ -80,6 +101,8 @@ impl Writer {
         let mut writer = Self {
             words: vec![Slot::saved_pin(0).offset()],
             origins: Vec::new(),
+            ticks: Vec::new(),
+            landings: Vec::new(),
             entries: PrimaryMap::new(),
             labels: HashMap::new(),
             references: Vec::new(),
@@ -103,6 +126,17 @@ impl Writer {
     pub(super) fn define(&mut self, label: Label) {
         self.nested = MOST_NESTED;
         self.labels.insert((self.function(), label), self.words.len());
+    }
+
+    /// Lets the second tier hand over here, and with `ticks` take over too. `pins` are the slots of the pins.
+    pub(super) fn meet(&mut self, block: Option<BasicBlock>, pins: [i64; 3], ticks: bool) {
+        let point = (self.function(), block);
+        self.landings.push((point, self.words.len(), pins));
+        if ticks {
+            let words = [self.ticks.len() as i64].into_iter().chain(pins);
+            self.ticks.push(point);
+            self.write(&Tree::leaf(Head::Tick, Detail::Words(words.collect())));
+        }
     }
 
     /// Writes the handler of `tree`, then the words of its nodes in the order of evaluation.
@@ -163,6 +197,8 @@ impl Writer {
             main_frame,
             largest_callee_frame,
             origins: self.origins,
+            ticks: self.ticks,
+            landings: self.landings,
         }
     }
 }

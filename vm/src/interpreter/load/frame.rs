@@ -2,7 +2,7 @@
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use simp_compiler::bytecode::{BasicBlock, Flow, Function, Register};
-use simp_dispatch::{HEADER_SLOTS, SAVED_PINS};
+use simp_dispatch::{HEADER_SLOTS, SAVED_PINS, frame_slots};
 
 /// A position in a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,7 +64,7 @@ impl Layout {
     }
 
     pub(super) fn slots(&self) -> usize {
-        HEADER_SLOTS + self.registers + 2
+        frame_slots(self.registers)
     }
 
     pub(super) fn end(&self) -> Slot {

@@ -17,10 +17,11 @@ mod prologue;
 mod translate;
 mod tree;
 
-pub(super) use code::Code;
+pub(crate) use code::Code;
 use code::Writer;
 use cranelift_entity::{EntityRef, PrimaryMap};
-use pins::Pins;
+use frame::Slot;
+use pins::{PinSet, Pins};
 use plan::Plan;
 use simp_compiler::bytecode::{BasicBlock, FunctionIndex, Verified};
 use simp_dispatch::Head;
@@ -28,20 +29,27 @@ pub use translate::Counting;
 use translate::Translator;
 use tree::{Detail, Label, Tree};
 
-pub(super) fn load(module: &Verified, counting: Counting) -> Code {
+/// With `ticks`, the code pauses now and then at the starts of functions and loops, for the second tier.
+pub(crate) fn load(module: &Verified, counting: Counting, ticks: bool) -> Code {
     let plans: PrimaryMap<FunctionIndex, Plan<'_>> = module.functions.values().map(Plan::of).collect();
     let mut writer = Writer::new();
     for (index, plan) in &plans {
         writer.start_function(index);
         let mut translator = Translator::new(&plans, plan, counting);
-        load_function(plan, index == module.main(), &mut translator, &mut writer);
+        load_function(plan, index == module.main(), ticks, &mut translator, &mut writer);
     }
     let mut frames = plans.values().map(|plan| plan.layout.slots());
     let main_frame = frames.next_back().unwrap_or_default();
     writer.finish(module.main(), main_frame, frames.max().unwrap_or_default())
 }
 
-fn load_function(plan: &Plan<'_>, is_main: bool, translator: &mut Translator<'_>, writer: &mut Writer) {
+fn load_function(
+    plan: &Plan<'_>,
+    is_main: bool,
+    ticks: bool,
+    translator: &mut Translator<'_>,
+    writer: &mut Writer,
+) {
     let Plan { function, flow, layout, pins } = plan;
     // A caller passes arguments straight into the pins, but the main program's is in its frame.
     let arrival = if is_main { Pins::NONE } else { pins.on_entry() };
@@ -51,15 +59,23 @@ fn load_function(plan: &Plan<'_>, is_main: bool, translator: &mut Translator<'_>
         pins.of(BasicBlock::new(0)),
     ));
     writer.runs_once = is_main;
+    let slots = |pins: PinSet| pins.map(|pinned| pinned.map_or(layout.sink(), Slot::of).offset());
+    if ticks {
+        writer.meet(None, slots(arrival), true);
+    }
     prologue.for_each(|tree| writer.write(&tree));
 
-    let mut detours = Vec::new();
+    let (mut detours, mut loops) = (Vec::new(), flow.loops().peekable());
     for block in flow.blocks() {
         writer.define(Label::Block(block));
         let mut trees = translator.block(block);
         // Code that runs once is not worth the time that improving it takes.
         let is_hot = !is_main || flow.innermost_loop(block).is_some();
         writer.runs_once = !is_hot;
+        if ticks {
+            let starts_loop = loops.next_if(|&next| flow.innermost_loop(block) == Some(next)).is_some();
+            writer.meet(Some(block), slots(pins.of(block)), starts_loop);
+        }
         if is_hot {
             trees = fuse::graft(trees, translator.uses());
             accumulator::assign(&mut trees, translator.uses());

@@ -5,7 +5,7 @@ use simp_compiler::bytecode::{
     Address, BasicBlock, Comparison, FunctionIndex, Instruction, Operand, Register, Shape, Width,
 };
 use simp_dispatch::{COPIES_IN_A_GROUP, Contents, Head, Reciprocal};
-use simp_runtime::{BinaryOperator, Style};
+use simp_runtime::{BinaryOperator, Limits, Style};
 
 use super::{
     frame::Slot,
@@ -22,6 +22,13 @@ pub enum Counting {
     Off,
     /// Count, and report the total in [`Outcome::steps`](crate::Outcome::steps).
     On,
+}
+
+impl Counting {
+    /// This, unless `limits` can be kept only by counting.
+    pub(crate) fn under(self, limits: &Limits) -> Self {
+        if limits.needs_counting() { Self::On } else { self }
+    }
 }
 
 /// How many times each temporary of a block is read.

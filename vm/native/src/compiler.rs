@@ -1,0 +1,87 @@
+//! From the units of one module to Cranelift's IR, with what the run has learnt so far.
+
+use std::cell::OnceCell;
+
+use cranelift_entity::PrimaryMap;
+use hashbrown::HashMap;
+use simp_compiler::bytecode::{BasicBlock, FunctionIndex, Instruction, Verified};
+use simp_runtime::NoNativeCode;
+
+use crate::{
+    analysis::{Outline, Unit},
+    backend::Backend,
+    translate::{Terms, Translation, translate},
+};
+
+/// Cranelift's front end keeps a table of registers by blocks. This is the largest that a unit may need.
+const MOST_CELLS: usize = 1 << 27;
+/// After the guards of this many loops have failed, a function gets none. That bounds how often it is compiled.
+const MOST_FAILURES: usize = 4;
+
+/// The outlines of a module's functions, each made when it is first needed.
+pub(crate) struct Outlines<'a> {
+    module: &'a Verified,
+    made: PrimaryMap<FunctionIndex, OnceCell<Box<Outline<'a>>>>,
+}
+
+impl<'a> Outlines<'a> {
+    pub(crate) fn new(module: &'a Verified) -> Self {
+        Self { module, made: module.functions.keys().map(|_| OnceCell::new()).collect() }
+    }
+
+    pub(crate) fn of(&self, function: FunctionIndex) -> &Outline<'a> {
+        self.made[function].get_or_init(|| Outline::of(&self.module.functions[function]).into())
+    }
+
+    pub(crate) fn can_translate(&self, unit: Unit) -> bool {
+        let outline = self.of(unit.function);
+        let blocks = outline.blocks(unit.only);
+        let may_branch = |instruction: &&Instruction| match instruction {
+            Instruction::Move { .. } | Instruction::Select { .. } => false,
+            Instruction::Binary { operator, .. } => operator.is_division(),
+            _ => true,
+        };
+        let branches = outline.instructions(blocks).filter(may_branch).count();
+        outline.mentioned(blocks).len().saturating_mul(branches) <= MOST_CELLS
+    }
+}
+
+pub(crate) struct Compiler {
+    main: FunctionIndex,
+    counts: bool,
+    backend: Option<Box<Backend>>,
+    /// The headers of the loops whose guards have failed.
+    distrusted: HashMap<FunctionIndex, Vec<BasicBlock>>,
+}
+
+impl Compiler {
+    /// This costs nothing until something is compiled.
+    pub(crate) fn new(main: FunctionIndex, counts: bool) -> Self {
+        Self { main, counts, backend: None, distrusted: HashMap::new() }
+    }
+
+    pub(crate) fn backend(&mut self) -> Result<&mut Backend, NoNativeCode> {
+        let backend = self.backend.take().map_or_else(|| Backend::new().map(Box::new), Ok)?;
+        Ok(self.backend.insert(backend))
+    }
+
+    pub(crate) fn distrust(&mut self, function: FunctionIndex, header: BasicBlock) {
+        self.distrusted.entry(function).or_default().push(header);
+    }
+
+    pub(crate) fn translate(
+        &mut self,
+        outlines: &Outlines<'_>,
+        unit: Unit,
+        first_exit: usize,
+        is_compiled: &dyn Fn(FunctionIndex) -> bool,
+    ) -> Result<Translation, NoNativeCode> {
+        if !outlines.can_translate(unit) {
+            return Err(NoNativeCode::TooLarge);
+        }
+        let failed = self.distrusted.get(&unit.function).cloned().unwrap_or_default();
+        let may_guard = &|header| failed.len() < MOST_FAILURES && !failed.contains(&header);
+        let terms = Terms { main: self.main, counts: self.counts, first_exit, is_compiled, may_guard };
+        Ok(translate(self.backend()?.isa(), outlines.of(unit.function), unit, &terms))
+    }
+}

@@ -1,0 +1,318 @@
+//! A run on both tiers.
+//!
+//! The interpreter pauses at a tick, and [`Run::drive`] then enters machine code for the paused frame.
+//! When machine code calls a function that has none, a helper drives the interpreter in its turn. Such
+//! a change of tier within a call is a *crossing*.
+//!
+//! # The contract
+//!
+//! - **Code.** What is entered was translated from the run's verified module, and was installed with
+//!   the addresses of this run, which does not move.
+//! - **Registers.** Each register that is live where a tier takes over is handed to it, with its shape.
+//! - **Escape.** While machine code runs, the Rust frames above it own nothing that needs dropping.
+
+mod helpers;
+mod install;
+mod memory;
+mod stack;
+
+use std::{any::Any, io::Write, mem, panic, ptr};
+
+use cranelift_entity::EntityRef;
+use hashbrown::HashSet;
+use memory::CodeMemory;
+use simp_compiler::bytecode::{Address, BasicBlock, FunctionIndex, Instruction, Register, Verified};
+use simp_dispatch::{Finished, Image, Landing, Machine, Pause, Resumption, Site, frame_slots};
+use simp_runtime::{Limits, NoNativeCode};
+use stack::{Escape, Extent, Stack};
+
+use crate::{
+    abi::{Level, Place, REGISTER_ARGUMENTS},
+    analysis::Unit,
+    compiler::{Compiler, Outlines},
+    heat::{Thermometer, Tiering},
+    translate::Exit,
+};
+
+/// Positions and depths must fit in half a word, with room to add a frame.
+const LAST_POSITION: usize = 1 << 30;
+/// The most registers of a function, functions of a module, or items of a `print`.
+const LARGEST_TABLE: usize = 1 << 24;
+
+/// A module in the interpreter's threaded code, with ticks.
+pub trait Threaded {
+    /// What the interpreter starts from.
+    fn image(&self) -> Image;
+    /// Where each tick is, in ascending order: at the start of each function, and of each of its loops.
+    fn ticks(&self) -> &[(FunctionIndex, Option<BasicBlock>)];
+    /// How to go on at the start of a block, or else of the function.
+    fn landing(&self, function: FunctionIndex, block: Option<BasicBlock>) -> Landing;
+    /// The bytecode instruction behind `site`.
+    fn origin(&self, site: Site) -> (FunctionIndex, Address);
+}
+
+/// Whether this process can run native code.
+pub fn availability() -> Result<(), NoNativeCode> {
+    memory::probe()
+}
+
+/// Runs the main program of `module`. If it ends early, `report` gets the instruction of the fault, and
+/// then each call that led to it. What cannot be compiled is interpreted.
+///
+/// # Safety
+///
+/// `threaded` must be `module` as the VM's loader wrote it, with step counting if `counts`.
+pub unsafe fn run(
+    (module, threaded, counts): (&Verified, &dyn Threaded, bool),
+    tiering: Tiering,
+    input: i64,
+    limits: &Limits,
+    output: &mut dyn Write,
+    report: &mut dyn FnMut((FunctionIndex, Address)),
+) -> Finished {
+    let ticks = threaded.ticks().len();
+    let mut run = Run {
+        machine: Machine::new(threaded.image(), ticks, limits, output),
+        ceiling: [limits.max_depth.saturating_add(1).saturating_mul(1 << 32), 0],
+        words: Vec::new(),
+        functions: Vec::new(),
+        module,
+        threaded,
+        limits: *limits,
+        outlines: Outlines::new(module),
+        compiler: Compiler::new(module.main(), counts),
+        thermometer: Thermometer::new(tiering),
+        memory: CodeMemory::default(),
+        keep_registers: 0,
+        granted: vec![0; ticks],
+        installed: vec![None; ticks],
+        hopeless: HashSet::new(),
+        versions: Vec::new(),
+        exits: Vec::new(),
+        stack: Extent::default(),
+        escape: ptr::null(),
+        entered: 0,
+        taken_exit: None,
+        crossings: Vec::new(),
+        report,
+        panic: None,
+    };
+    (0..ticks).for_each(|tick| run.grant_a_period(tick));
+    if tiering == Tiering::Eager {
+        run.compile_everything();
+    }
+    run.main_program(input);
+    run.panic.map_or(run.machine.finish(), |payload| panic::resume_unwind(payload))
+}
+
+struct Run<'a> {
+    machine: Machine<'a>,
+    // These three are what machine code knows by the symbols of the same names.
+    ceiling: [u64; 2],
+    words: Vec<i64>,
+    functions: Vec<usize>,
+
+    module: &'a Verified,
+    threaded: &'a dyn Threaded,
+    limits: Limits,
+    outlines: Outlines<'a>,
+    compiler: Compiler,
+    thermometer: Thermometer,
+    memory: CodeMemory,
+    /// The address of the code of that name, once there is any code.
+    keep_registers: usize,
+    /// For each tick, the passes that it has been allowed in all.
+    granted: Vec<i64>,
+    /// For each tick, the version that takes over there.
+    installed: Vec<Option<usize>>,
+    /// The units that could not be compiled.
+    hopeless: HashSet<Unit>,
+    /// Each compilation of a unit. One that was replaced may still be running.
+    versions: Vec<Version>,
+    /// The exits of all versions, each with its version.
+    exits: Vec<(usize, Exit)>,
+
+    stack: Extent,
+    escape: Escape,
+    /// The interpreter's frame for which machine code was last entered.
+    entered: usize,
+    /// The exit by which the function of that frame has just given up.
+    taken_exit: Option<usize>,
+    /// The machine code that waits for the interpreter, outermost first.
+    crossings: Vec<Caller>,
+    report: &'a mut dyn FnMut((FunctionIndex, Address)),
+    /// A panic that was caught in a helper, since it cannot unwind through machine code.
+    panic: Option<Box<dyn Any + Send>>,
+}
+
+/// The machine code of a unit.
+struct Version {
+    unit: Unit,
+    address: usize,
+    inputs: Vec<Register>,
+}
+
+/// A frame of machine code, and its place unless the frame is not to show in a call stack.
+#[derive(Clone, Copy)]
+struct Caller {
+    frame_pointer: usize,
+    place: Option<Place>,
+}
+
+impl Run<'_> {
+    fn main_program(&mut self, input: i64) {
+        let start = Resumption::At(self.threaded.landing(self.module.main(), None));
+        // Most programs end before their first pause, and never need a stack.
+        let mut pause = self.machine.enter_main(input).unwrap_or_else(|| self.interpret(start, 0));
+        if let Pause::Ticked { tick, frame } = pause {
+            if let Some(stack) = Stack::reserve(self.stack_to_reserve(), &mut self.stack) {
+                return stack.run(|escape| {
+                    self.escape = escape;
+                    self.drive(pause);
+                });
+            }
+            self.machine.countdowns().fill(i64::MAX);
+            pause = self.interpret(self.at_tick(tick), frame);
+        }
+        if let Pause::Stopped { site, frame } = pause {
+            self.report_interpreted(site, frame);
+        }
+    }
+
+    /// Twice what the interpreter's stack could come to. Frames of machine code are seldom even as large.
+    fn stack_to_reserve(&self) -> usize {
+        let functions = &self.module.functions;
+        let may_recur = functions.iter().any(|(caller, function)| {
+            function
+                .code
+                .values()
+                .any(|it| matches!(*it, Instruction::Call { callee, .. } if callee >= caller))
+        });
+        let depth = if may_recur { self.limits.max_depth } else { functions.len() as u64 };
+        let frame = (self.threaded.image().largest_callee_frame * size_of::<i64>()) as u64;
+        2 * depth.saturating_mul(frame).min(self.limits.max_memory).min(8 * LAST_POSITION as u64) as usize
+    }
+
+    fn interpret(&mut self, resumption: Resumption, frame: usize) -> Pause {
+        // SAFETY: the contract of `run`, and Registers: `frame` is of the function that is resumed.
+        unsafe { self.machine.resume(resumption, frame) }
+    }
+
+    fn at_tick(&self, tick: usize) -> Resumption {
+        let (function, block) = self.threaded.ticks()[tick];
+        Resumption::At(self.threaded.landing(function, block))
+    }
+
+    /// Goes on from `pause` until the interpreter's first frame since the last crossing returns.
+    fn drive(&mut self, mut pause: Pause) -> i64 {
+        loop {
+            match pause {
+                Pause::Returned(result) => return result,
+                Pause::Ticked { tick, frame } => {
+                    let resumption = self.take_over(tick, frame);
+                    pause = self.interpret(resumption, frame);
+                }
+                Pause::Stopped { site, frame } => {
+                    self.report_interpreted(site, frame);
+                    self.escape()
+                }
+            }
+        }
+    }
+
+    /// Runs machine code for `frame` if there is some by now, and tells how the interpreter goes on.
+    fn take_over(&mut self, tick: usize, frame: usize) -> Resumption {
+        if self.installed[tick].is_none() {
+            self.consider(tick);
+        }
+        let may_enter = frame <= LAST_POSITION && self.stack.allows_crossing(frame);
+        let Some(version) = self.installed[tick].filter(|_| may_enter) else {
+            self.grant_a_period(tick);
+            return self.at_tick(tick);
+        };
+        let Version { unit, address, ref inputs } = self.versions[version];
+        for &register in inputs {
+            self.words[register.index()] = self.machine.register(frame, register.index());
+        }
+        let level = Level { depth: self.machine.depth(frame) as u32, position: frame as u32 };
+        let (outer, roots) = (mem::replace(&mut self.entered, frame), self.machine.foreign_roots().clone());
+        self.raise_ceiling();
+        let result = self.enter(address, level);
+        (self.entered, *self.machine.foreign_roots()) = (outer, roots);
+        match if unit.only.is_some() { Some(result as usize) } else { self.taken_exit.take() } {
+            Some(exit) => self.take_exit(exit, frame),
+            None => Resumption::Returning(result),
+        }
+    }
+
+    fn enter(&mut self, address: usize, level: Level) -> i64 {
+        type Code = extern "C" fn(i64, i64, i64, i64, i64, i64, &mut Run<'_>) -> i64;
+        let [a, b, c, d, e] = *self.words.first_chunk::<REGISTER_ARGUMENTS>().expect("there are that many");
+        // SAFETY: Code and Registers. In the C convention a callee may ignore its last arguments. It
+        // always ignores the run, which is passed so that Rust knows that it may change.
+        let code = unsafe { mem::transmute::<*const (), Code>(ptr::with_exposed_provenance(address)) };
+        code(level.word(), a, b, c, d, e, self)
+    }
+
+    /// Puts what machine code left in the words into `frame`.
+    fn take_exit(&mut self, exit: usize, frame: usize) -> Resumption {
+        let (version, Exit::Resume { block, ref registers, is_failed_guard }) = self.exits[exit] else {
+            return Resumption::Returning(self.words[0]);
+        };
+        for &register in registers {
+            self.machine.set_register(frame, register.index(), self.words[register.index()]);
+        }
+        if is_failed_guard {
+            self.distrust(version, block);
+        }
+        Resumption::At(self.threaded.landing(self.versions[version].unit.function, Some(block)))
+    }
+
+    fn raise_ceiling(&mut self) {
+        self.ceiling[1] =
+            self.machine.last_paid_frame().min(self.stack.last_position()).min(LAST_POSITION) as u64;
+    }
+
+    /// Reports a fault in the interpreter's `frame`, and the calls on both tiers that led to it.
+    fn report_interpreted(&mut self, fault: Option<Site>, frame: usize) {
+        let Self { machine, threaded, crossings, memory, report, .. } = self;
+        for site in fault.into_iter().chain(machine.return_sites(frame)) {
+            match crossings.pop_if(|_| site.0 as i64 == threaded.image().halt) {
+                Some(caller) => report_native(caller, memory, report),
+                None => report(threaded.origin(site)),
+            }
+        }
+    }
+
+    /// Ends the run in machine code, once the machine knows why.
+    fn stop(&mut self, caller: Caller) -> ! {
+        report_native(caller, &self.memory, self.report);
+        self.report_interpreted(None, self.entered);
+        self.escape()
+    }
+
+    fn escape(&self) -> ! {
+        // SAFETY: only `drive` and what it calls get here, which run on the stack; and Escape.
+        unsafe { stack::escape(self.escape) }
+    }
+
+    fn slots_of(&self, function: FunctionIndex) -> usize {
+        frame_slots(self.module.functions[function].registers.len())
+    }
+}
+
+/// Reports the frames of machine code from `caller` out to the one that was entered from the interpreter.
+fn report_native(caller: Caller, memory: &CodeMemory, report: &mut dyn FnMut((FunctionIndex, Address))) {
+    let Caller { mut frame_pointer, mut place } = caller;
+    loop {
+        place.into_iter().for_each(|place| report((place.function, place.address)));
+        // SAFETY: this is the frame pointer of machine code that is still on the stack. On both
+        // targets it points at its caller's frame pointer, and then at its return address.
+        let [outer, return_address] =
+            unsafe { ptr::with_exposed_provenance::<[usize; 2]>(frame_pointer).read() };
+        (frame_pointer, place) = (outer, memory.call_before(return_address));
+        if place.is_none() {
+            return;
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Calls and returns, and the exits to the interpreter.
+
+use cranelift_codegen::ir::{
+    Block, InstBuilder, Value,
+    condcodes::IntCC,
+    types::{I32, I64},
+};
+use cranelift_entity::EntityRef;
+use simp_compiler::bytecode::{BasicBlock, FunctionIndex, Operand};
+use simp_dispatch::frame_slots;
+
+use super::{Exit, Translator, function_signature, helpers::VALID};
+use crate::abi::{Level, REGISTER_ARGUMENTS, Symbol};
+
+impl Translator<'_> {
+    /// Starts a function by checking the depth limit, and that the stack has room.
+    pub(super) fn check_level(&mut self) {
+        let (crowded, checked) = (self.cold_block(), self.builder.create_block());
+        let ceiling = self.symbol(Symbol::Ceiling);
+        let too_deep = self.builder.ins().load(I64, VALID, ceiling, 0);
+        let is_shallow = self.builder.ins().icmp(IntCC::UnsignedLessThan, self.level, too_deep);
+        self.require(is_shallow, crowded);
+        let position = self.builder.ins().ireduce(I32, self.level);
+        let last_position = self.builder.ins().load(I32, VALID, ceiling, 8);
+        let has_room = self.builder.ins().icmp(IntCC::UnsignedLessThanOrEqual, position, last_position);
+        self.builder.ins().brif(has_room, checked, &[], crowded, &[]);
+        self.switch_to(crowded);
+        self.call_helper_aside(Symbol::MakeRoom, &[self.level]);
+        self.builder.ins().jump(checked, &[]);
+        self.switch_to(checked);
+    }
+
+    pub(super) fn call(&mut self, callee: FunctionIndex, arguments: &[Operand]) -> Value {
+        let arguments: Vec<_> =
+            arguments.iter().map(|&argument| self.operand(argument)).enumerate().collect();
+        let frame = Level { depth: 1, position: frame_slots(self.outline.function.registers.len()) as u32 };
+        let level = self.builder.ins().iadd_imm_s(self.level, frame.word());
+        self.arrays.forget_all();
+        if callee == self.unit.function && self.unit.only.is_none() {
+            return self.call_code(None, level, &arguments);
+        }
+        let code = self.load_word(Symbol::Functions, callee.index());
+        if (self.terms.is_compiled)(callee) {
+            return self.call_code(Some(code), level, &arguments);
+        }
+        let (compiled, missing, done) =
+            (self.builder.create_block(), self.cold_block(), self.builder.create_block());
+        self.builder.ins().brif(code, compiled, &[], missing, &[]);
+        self.switch_to(compiled);
+        let result = self.call_code(Some(code), level, &arguments);
+        self.builder.ins().jump(done, &[result.into()]);
+        self.switch_to(missing);
+        self.store_words(Symbol::Words, &arguments);
+        let callee = self.constant(callee.as_u32().into());
+        let result = self.call_helper(Symbol::Interpret, &[level, callee]);
+        self.builder.ins().jump(done, &[result.into()]);
+        let result = self.builder.append_block_param(done, I64);
+        self.switch_to(done);
+        result
+    }
+
+    /// Calls the function at the address `code`, or else this one.
+    fn call_code(&mut self, code: Option<Value>, level: Value, arguments: &[(usize, Value)]) -> Value {
+        let (first, rest) = arguments.split_at(arguments.len().min(REGISTER_ARGUMENTS));
+        self.store_words(Symbol::Words, rest);
+        self.store_steps();
+        let values: Vec<_> = [level].into_iter().chain(first.iter().map(|&(_, value)| value)).collect();
+        let signature = function_signature(self.builder.func.signature.call_conv, arguments.len());
+        let call = if let Some(code) = code {
+            let signature = self.builder.import_signature(signature);
+            self.builder.ins().call_indirect(signature, code, &values)
+        } else {
+            let itself = self.import(Symbol::Itself, signature);
+            self.builder.ins().call(itself, &values)
+        };
+        self.load_steps();
+        self.builder.inst_results(call)[0]
+    }
+
+    /// Returns from the function.
+    pub(super) fn leave(&mut self, result: Option<Operand>) {
+        let mut result = self.operand(result.unwrap_or(Operand::Constant(0)));
+        if self.unit.only.is_some() {
+            self.store_words(Symbol::Words, &[(0, result)]);
+            result = self.constant((self.terms.first_exit + self.exits.len()) as i64);
+            self.exits.push(Exit::Return);
+        }
+        self.store_steps();
+        self.builder.ins().return_(&[result]);
+    }
+
+    /// A block that has the interpreter go on at `block`.
+    pub(super) fn exit(&mut self, block: BasicBlock, is_failed_guard: bool) -> Block {
+        let start = self.cold_block();
+        self.exit_blocks.push((start, self.exits.len()));
+        self.exits.push(Exit::Resume { block, registers: Vec::new(), is_failed_guard });
+        start
+    }
+
+    pub(super) fn write_exits(&mut self) {
+        // While a loop runs, the interpreter's frame keeps what the loop does not change.
+        let changed = match self.unit.only {
+            _ if self.exit_blocks.is_empty() => return,
+            Some(_) => self.outline.written(self.blocks),
+            None => self.outline.mentioned(self.blocks),
+        };
+        for (start, position) in std::mem::take(&mut self.exit_blocks) {
+            let Exit::Resume { block, ref mut registers, .. } = self.exits[position] else { continue };
+            registers.extend(changed.iter().filter(|&&register| self.outline.is_live(register, block)));
+            let registers = registers.clone();
+            self.switch_to(start);
+            self.go_to(self.outline.flow.first(block));
+            let words: Vec<_> =
+                registers.iter().map(|&register| (register.index(), self.read(register))).collect();
+            self.store_words(Symbol::Words, &words);
+            let mut result = self.constant((self.terms.first_exit + position) as i64);
+            if self.unit.only.is_none() {
+                result = self.call_helper(Symbol::Abandon, &[self.level, result]);
+            }
+            self.store_steps();
+            self.builder.ins().return_(&[result]);
+        }
+    }
+}

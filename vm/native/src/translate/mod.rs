@@ -1,0 +1,347 @@
+//! From a unit of bytecode to Cranelift's IR. This file has the walk over blocks and edges.
+//!
+//! Cranelift's own optimizer is off: the bytecode has been through ours, and what is left to do needs
+//! to know about arrays. So instructions stay where they are put here.
+
+mod arithmetic;
+mod arrays;
+mod calls;
+mod guards;
+mod helpers;
+
+use cranelift_codegen::{
+    ir::{self, AbiParam, Block, InstBuilder, Signature, SourceLoc, Value, types::I64},
+    isa::{CallConv, TargetIsa},
+};
+use cranelift_entity::EntityRef;
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
+use hashbrown::{HashMap, HashSet};
+pub(crate) use helpers::keep_registers;
+use simp_compiler::bytecode::{
+    Address, BasicBlock, Comparison, FunctionIndex, Instruction, Operand, Register, Shape,
+};
+
+use crate::{
+    abi::{REGISTER_ARGUMENTS, Symbol},
+    analysis::{Blocks, Choice, Outline, Unit},
+};
+
+/// What a translation may rely on.
+pub(crate) struct Terms<'a> {
+    pub(crate) main: FunctionIndex,
+    /// Whether to count steps.
+    pub(crate) counts: bool,
+    /// Whether a function will have machine code by the time that this unit runs.
+    pub(crate) is_compiled: &'a dyn Fn(FunctionIndex) -> bool,
+    /// Whether the loop with this header may have guards.
+    pub(crate) may_guard: &'a dyn Fn(BasicBlock) -> bool,
+    /// The number by which the run will know the unit's first exit.
+    pub(crate) first_exit: usize,
+}
+
+/// A unit in Cranelift's IR.
+///
+/// A whole function takes its level and its arguments, and gives its result. A loop takes its level,
+/// finds its `inputs` in the words, and gives the number of the exit that it took.
+pub(crate) struct Translation {
+    pub(crate) function: ir::Function,
+    pub(crate) inputs: Vec<Register>,
+    pub(crate) exits: Vec<Exit>,
+}
+
+/// A way from machine code back to the interpreter.
+pub(crate) enum Exit {
+    /// The function returns the first word.
+    Return,
+    /// The function goes on at `block`, with the values of `registers` from the words.
+    Resume { block: BasicBlock, registers: Vec<Register>, is_failed_guard: bool },
+}
+
+pub(crate) fn translate(
+    isa: &dyn TargetIsa,
+    outline: &Outline<'_>,
+    unit: Unit,
+    terms: &Terms<'_>,
+) -> Translation {
+    let arguments = if unit.only.is_some() { 0 } else { outline.function.parameters as usize };
+    let mut function = ir::Function::new();
+    function.signature = function_signature(isa.default_call_conv(), arguments);
+    let mut scratch = FunctionBuilderContext::new();
+    let mut builder = FunctionBuilder::new(&mut function, &mut scratch);
+    let entry = builder.create_block();
+    builder.append_block_params_for_function_params(entry);
+    builder.switch_to_block(entry);
+    builder.seal_block(entry);
+    let blocks = outline.blocks(unit.only);
+    let mut translator = Translator {
+        outline,
+        unit,
+        blocks,
+        terms,
+        level: builder.block_params(entry)[0],
+        steps: terms.counts.then(|| builder.declare_var(I64)),
+        address: outline.flow.first(blocks.first),
+        builder,
+        variables: HashMap::new(),
+        starts: HashMap::new(),
+        exits: Vec::new(),
+        exit_blocks: Vec::new(),
+        absorbed: HashSet::new(),
+        arrays: Default::default(),
+        remainders: HashMap::new(),
+        imports: Default::default(),
+    };
+    let inputs = translator.enter(entry);
+    translator.walk();
+    translator.write_exits();
+    translator.write_trap();
+    let Translator { mut builder, exits, .. } = translator;
+    builder.seal_all_blocks();
+    builder.finalize(isa.frontend_config());
+    Translation { function, inputs, exits }
+}
+
+fn signature(convention: CallConv, parameters: usize, results: usize) -> Signature {
+    let words = |count| vec![AbiParam::new(I64); count];
+    Signature { params: words(parameters), returns: words(results), call_conv: convention }
+}
+
+fn function_signature(convention: CallConv, arguments: usize) -> Signature {
+    signature(convention, 1 + arguments.min(REGISTER_ARGUMENTS), 1)
+}
+
+struct Translator<'a> {
+    outline: &'a Outline<'a>,
+    unit: Unit,
+    blocks: Blocks,
+    terms: &'a Terms<'a>,
+    builder: FunctionBuilder<'a>,
+    level: Value,
+    /// A copy of [`Symbol::Steps`], which is written back before anything else can look.
+    steps: Option<Variable>,
+    /// The instruction that is being translated.
+    address: Address,
+    variables: HashMap<Register, Variable>,
+    /// Where an edge to each block lands. For a block outside the unit, that is an exit.
+    starts: HashMap<BasicBlock, Block>,
+    exits: Vec<Exit>,
+    /// The exits that are still to be written, with their positions.
+    exit_blocks: Vec<(Block, usize)>,
+    /// The arms of choices, which were translated with their branch.
+    absorbed: HashSet<BasicBlock>,
+    arrays: arrays::Known,
+    /// For each remainder by a power of two: the dividend and the divisor.
+    remainders: HashMap<Value, (Value, i64)>,
+    imports: helpers::Imports,
+}
+
+impl Translator<'_> {
+    /// Gives the registers their first values, and tells which come from the words.
+    fn enter(&mut self, entry: Block) -> Vec<Register> {
+        let (outline, first) = (self.outline, self.blocks.first);
+        self.go_to(self.address);
+        self.load_steps();
+        let is_whole = self.unit.only.is_none();
+        if is_whole && self.unit.function != self.terms.main {
+            self.check_level();
+        }
+        let mut inputs = outline.mentioned(self.blocks);
+        inputs.retain(|&register| outline.is_live(register, first));
+        for &register in &inputs {
+            let value = match outline.function.registers[register] {
+                Shape::Number if is_whole && !outline.function.is_parameter(register) => self.constant(0),
+                _ if is_whole && !outline.function.is_parameter(register) => self.symbol(Symbol::DeadArray),
+                _ if is_whole && register.index() < REGISTER_ARGUMENTS => {
+                    self.builder.block_params(entry)[1 + register.index()]
+                }
+                _ => self.load_word(Symbol::Words, register.index()),
+            };
+            self.write(register, value);
+        }
+        match outline.simple_loop_at(first).filter(|simple| simple.header != first) {
+            // A loop is taken over at its first block, but must be entered through its guards.
+            Some(_) => self.block(first),
+            None => self.jump(first),
+        }
+        inputs
+    }
+
+    fn walk(&mut self) {
+        let mut next = self.blocks.first;
+        while self.blocks.contains(next) {
+            let last = if let Some(simple) = self.outline.simple_loop_at(next) {
+                let entrance = self.start(simple.header);
+                self.switch_to(entrance);
+                self.go_to(self.outline.flow.first(simple.header));
+                self.prepare_loop(simple);
+                // From here on, an edge to the header is a back edge.
+                self.starts.remove(&simple.header);
+                self.jump(simple.header);
+                simple.round().for_each(|block| self.visit(block, block != simple.header));
+                self.builder.seal_block(self.starts[&simple.header]);
+                self.arrays.leave_loop();
+                simple.blocks.last
+            } else {
+                self.visit(next, self.outline.loop_at(next).is_none());
+                next
+            };
+            next = BasicBlock::new(last.index() + 1);
+        }
+    }
+
+    /// Translates `block`. It `is_sealed` if all edges to it have been made.
+    fn visit(&mut self, block: BasicBlock, is_sealed: bool) {
+        if !self.absorbed.contains(&block) {
+            let start = self.start(block);
+            self.builder.switch_to_block(start);
+            if is_sealed {
+                self.builder.seal_block(start);
+            }
+            self.begin_block(block);
+            self.block(block);
+        }
+    }
+
+    fn block(&mut self, block: BasicBlock) {
+        let mut is_paid = false;
+        for (address, instruction) in self.outline.code(block) {
+            self.go_to(address);
+            if !is_paid {
+                self.pay_steps(block);
+            }
+            is_paid = !helpers::ends_stretch(instruction);
+            self.instruction(instruction);
+        }
+        self.arrays.end_block(self.outline, block);
+        let next = BasicBlock::new(block.index() + 1);
+        match self.outline.function.code[self.address] {
+            Instruction::Jump { target } => self.jump(self.outline.flow.block_at(target)),
+            Instruction::Branch { condition, target } => {
+                match Choice::at(self.outline, self.blocks, block).filter(|_| !self.terms.counts) {
+                    Some(choice) => self.choose(condition, &choice),
+                    None => self.branch(condition, block, self.outline.flow.block_at(target), next),
+                }
+            }
+            Instruction::Return { result } => self.leave(result),
+            _ => self.jump(next),
+        }
+    }
+
+    /// Translates all but the transfer of control at the end of a block.
+    fn instruction(&mut self, instruction: &Instruction) {
+        let value = match *instruction {
+            Instruction::Move { source, .. } => self.operand(source),
+            Instruction::Binary { operator, left, right, .. } => self.binary(operator, left, right),
+            Instruction::Select { ref condition, if_true, if_false, .. } => {
+                let (holds, if_true, if_false) =
+                    (self.compare(**condition), self.operand(if_true), self.operand(if_false));
+                self.builder.ins().select(holds, if_true, if_false)
+            }
+            Instruction::Allocate { destination, length } => self.allocate(destination, length),
+            Instruction::Load { array, index, .. } => self.load(array, index),
+            Instruction::Store { array, index, value } => return self.store(array, index, value),
+            Instruction::Length { array, .. } => self.checked_length(array),
+            Instruction::Free { array } => return self.free(array),
+            Instruction::Call { callee, ref arguments, .. } => self.call(callee, arguments),
+            Instruction::Print { ref items } => return self.print(items),
+            Instruction::Jump { .. } | Instruction::Branch { .. } | Instruction::Return { .. } => return,
+        };
+        instruction.destination().into_iter().for_each(|destination| self.write(destination, value));
+    }
+
+    fn branch(&mut self, condition: Comparison, from: BasicBlock, target: BasicBlock, next: BasicBlock) {
+        // Cranelift lays out the first of two successors first.
+        let (condition, first, second) =
+            if target <= from { (condition, target, next) } else { (condition.negated(), next, target) };
+        let (holds, first, second) = (self.compare(condition), self.start(first), self.start(second));
+        self.builder.ins().brif(holds, first, &[], second, &[]);
+    }
+
+    /// Runs both arms, each from the same values, and selects between their results.
+    fn choose(&mut self, condition: Comparison, choice: &Choice) {
+        let (branch, holds) = (self.address, self.compare(condition));
+        let [if_true, if_false] = choice.arms.map(|arm| {
+            let written =
+                arm.map_or(Vec::new(), |arm| self.outline.written(Blocks { first: arm, last: arm }));
+            let before: Vec<_> = written.iter().map(|&register| self.read(register)).collect();
+            for (address, instruction) in arm.into_iter().flat_map(|arm| self.outline.code(arm)) {
+                self.go_to(address);
+                self.instruction(instruction);
+            }
+            let results: Vec<_> = choice.chosen.iter().map(|&register| self.read(register)).collect();
+            written.into_iter().zip(before).for_each(|(register, value)| self.write(register, value));
+            self.absorbed.extend(arm);
+            results
+        });
+        self.go_to(branch);
+        for ((&register, if_true), if_false) in choice.chosen.iter().zip(if_true).zip(if_false) {
+            let value = self.builder.ins().select(holds, if_true, if_false);
+            self.write(register, value);
+        }
+        self.jump(choice.join);
+    }
+
+    fn jump(&mut self, target: BasicBlock) {
+        let start = self.start(target);
+        self.builder.ins().jump(start, &[]);
+    }
+
+    fn start(&mut self, block: BasicBlock) -> Block {
+        if let Some(&start) = self.starts.get(&block) {
+            return start;
+        }
+        let start =
+            if self.blocks.contains(block) { self.builder.create_block() } else { self.exit(block, false) };
+        *self.starts.entry(block).or_insert(start)
+    }
+
+    /// Goes on in `block`, to which all edges have been made.
+    fn switch_to(&mut self, block: Block) {
+        self.builder.switch_to_block(block);
+        self.builder.seal_block(block);
+    }
+
+    /// Goes on only if `holds`, and else to `otherwise`.
+    fn require(&mut self, holds: Value, otherwise: Block) {
+        let next = self.builder.create_block();
+        self.builder.ins().brif(holds, next, &[], otherwise, &[]);
+        self.switch_to(next);
+    }
+
+    fn cold_block(&mut self) -> Block {
+        let block = self.builder.create_block();
+        self.builder.set_cold_block(block);
+        block
+    }
+
+    fn go_to(&mut self, address: Address) {
+        self.address = address;
+        self.builder.set_srcloc(SourceLoc::new(address.as_u32()));
+    }
+
+    fn constant(&mut self, number: i64) -> Value {
+        self.builder.ins().iconst(I64, number)
+    }
+
+    fn operand(&mut self, operand: Operand) -> Value {
+        match operand {
+            Operand::Register(register) => self.read(register),
+            Operand::Constant(number) => self.constant(number),
+        }
+    }
+
+    fn variable(&mut self, register: Register) -> Variable {
+        *self.variables.entry(register).or_insert_with(|| self.builder.declare_var(I64))
+    }
+
+    fn read(&mut self, register: Register) -> Value {
+        let variable = self.variable(register);
+        self.builder.use_var(variable)
+    }
+
+    fn write(&mut self, register: Register, value: Value) {
+        let variable = self.variable(register);
+        self.builder.def_var(variable, value);
+        self.arrays.forget(register);
+    }
+}

@@ -1,0 +1,14 @@
+//! Which tiers run a program.
+
+/// Which tiers run a program. Nothing but the time shows the difference.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tiers {
+    /// The interpreter alone.
+    Interpreter,
+    /// The interpreter first, and machine code for what turns out hot.
+    Both,
+    /// Machine code for every function.
+    Native,
+    /// Machine code from points that are drawn from this seed. It is for tests.
+    Random(u64),
+}

@@ -1,0 +1,16 @@
+//! The choice between the VM's two tiers: the interpreter, and machine code from `simp_native`.
+
+mod choice;
+
+pub use choice::Tiers;
+
+std::cfg_select! {
+    all(feature = "native", unix, any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)) => {
+        mod present;
+        pub use present::{assembly, clif, execute, native_code};
+    }
+    _ => {
+        mod absent;
+        pub use absent::{assembly, clif, execute, native_code};
+    }
+}
