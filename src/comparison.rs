@@ -8,7 +8,7 @@ use std::{
 
 use serde_json::{Value as Json, json};
 use simp_compiler::{bytecode::Verified, ir::Listing};
-use simp_vm::Counting;
+use simp_vm::{Counting, Tiers};
 
 use crate::{
     Choice, CompileError, Compiler, Limits, Optimization, Outcome, RunError, Source, Stop, Table, clock,
@@ -54,8 +54,10 @@ pub struct Measurement {
     pub outcome: Outcome,
     /// How long compiling took.
     pub compile_time: Duration,
-    /// How long a run took.
+    /// How long a run took in the interpreter alone.
     pub run_time: Duration,
+    /// How long it took to make machine code for the whole program and run that, where that can be done.
+    pub native_time: Option<Duration>,
     printed: Digest,
 }
 
@@ -109,21 +111,36 @@ impl Build {
         })
     }
 
-    /// Runs twice, since counting slows a run down.
+    /// Counts in a run of its own, since counting slows a run down.
     fn measure(&self, input: i64, limits: &Limits) -> Measurement {
         let mut printed = Digest::default();
-        let outcome = simp_vm::interpret(&self.bytecode, input, limits, Counting::On, &mut printed);
+        let outcome =
+            simp_vm::execute(&self.bytecode, Tiers::Both, input, limits, Counting::On, &mut printed);
         // A limit on steps or time would count too, and a run that has ended once needs none.
         let mut limits = *limits;
         if !matches!(outcome.result, Err(RunError { stop: Stop::Limit(_), .. })) {
             (limits.max_steps, limits.max_time) = (None, None);
         }
-        let start = clock::now();
-        simp_vm::interpret(&self.bytecode, input, &limits, Counting::Off, &mut io::sink());
-        let run_time = clock::now() - start;
+        let time = |tiers| {
+            let start = clock::now();
+            simp_vm::execute(&self.bytecode, tiers, input, &limits, Counting::Off, &mut io::sink());
+            clock::now() - start
+        };
+        let (run_time, native_time) =
+            (time(Tiers::Interpreter), simp_vm::native_code().ok().map(|()| time(Tiers::Native)));
         let Self { ssa_size, phis, compile_time, .. } = *self;
         let (name, bytecode_size) = (self.name.clone(), self.bytecode.instruction_count());
-        Measurement { name, ssa_size, phis, bytecode_size, outcome, compile_time, run_time, printed }
+        Measurement {
+            name,
+            ssa_size,
+            phis,
+            bytecode_size,
+            outcome,
+            compile_time,
+            run_time,
+            native_time,
+            printed,
+        }
     }
 }
 
@@ -175,8 +192,16 @@ impl Comparison {
 
     /// What `simpc compare` prints: a row for each level, and the agreement under them.
     pub fn table(&self) -> Table {
-        let headings =
-            ["level", "SSA size", "φs", "bytecode size", "instructions executed", "compile time", "run time"];
+        let headings = [
+            "level",
+            "SSA size",
+            "φs",
+            "bytecode size",
+            "instructions executed",
+            "compile time",
+            "run time",
+            "native time",
+        ];
         let mut table = Table::new(headings);
         table.is_numeric = true;
         for level in &self.levels {
@@ -188,6 +213,7 @@ impl Comparison {
                 level.outcome.steps.unwrap_or_default().to_string(),
                 milliseconds(level.compile_time),
                 milliseconds(level.run_time),
+                level.native_time.map_or("none".to_owned(), milliseconds),
             ]);
         }
         table.remarks.push(self.verdict());
@@ -205,6 +231,7 @@ impl Comparison {
                 "instructions_executed": level.outcome.steps,
                 "compile_seconds": level.compile_time.as_secs_f64(),
                 "run_seconds": level.run_time.as_secs_f64(),
+                "native_seconds": level.native_time.map(|time| time.as_secs_f64()),
             })
         });
         let agree = match self.agreement() {

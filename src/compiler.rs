@@ -90,7 +90,13 @@ impl Compiler {
             let optimized = pipeline.optimize(ssa)?;
             Ok((pipeline.generate(optimized)?, reads_input))
         })?;
-        Ok(Program { bytecode, language: Some(self.language), reads_input, warnings })
+        Ok(Program {
+            bytecode,
+            language: Some(self.language),
+            reads_input,
+            warnings,
+            tiers: simp_vm::Tiers::Both,
+        })
     }
 
     /// Finds every error in `source`, and does no more. The result is its warnings.

@@ -47,7 +47,7 @@ pub use form::Form;
 pub use grading::{Cost, Grade, Grader, Work};
 pub use listing::{Listing, Trace, TraceFormat};
 pub use passes::{Optimization, Pass};
-pub use program::Program;
+pub use program::{Engine, NativeForm, Program};
 pub use proof::{ProofError, Task};
 pub use simp_compiler::{
     Annotation, Diagnostic, Location, Severity, Source, Span,
@@ -59,7 +59,7 @@ pub use simp_compiler::{
     ssa::Flavour,
     wasm::{BadExportName, ExportName, Module as WasmModule},
 };
-pub use simp_runtime::{Limit, Limits, Stop, Trap, Value};
+pub use simp_runtime::{Limit, Limits, NoNativeCode, Stop, Trap, Value};
 pub use simp_views::{
     Cell, Choice, Format, Table,
     analyses::{Analysis, Report, Request, ShowError},

@@ -3,9 +3,33 @@
 use std::{fmt, io::Write};
 
 use simp_compiler::bytecode::{self, Verified};
-use simp_vm::Counting;
+use simp_vm::{Counting, Tiers};
 
-use crate::{Diagnostic, Language, Limits, LoadError, Outcome, RunError, Source, Value};
+use crate::{Diagnostic, Language, Limits, LoadError, NoNativeCode, Outcome, RunError, Source, Value};
+
+simp_views::choices! {
+    /// What runs a program's bytecode. Only the time shows the difference.
+    #[derive(Default)]
+    pub enum Engine {
+        /// The VM's interpreter first, and machine code for what turns out hot
+        #[default]
+        Auto = "auto",
+        /// The VM's interpreter alone
+        Vm = "vm",
+        /// Machine code for the whole program
+        Native = "native",
+    }
+}
+
+simp_views::choices! {
+    /// A form that bytecode takes on its way to the processor.
+    pub enum NativeForm {
+        /// What Cranelift is given, in its own IR
+        Clif = "clif",
+        /// The machine code for this processor
+        Asm = "asm",
+    }
+}
 
 /// Verified bytecode, with the source that traps point into.
 ///
@@ -17,6 +41,7 @@ pub struct Program {
     pub(crate) language: Option<Language>,
     pub(crate) reads_input: bool,
     pub(crate) warnings: Vec<Diagnostic>,
+    pub(crate) tiers: Tiers,
 }
 
 impl Program {
@@ -26,12 +51,30 @@ impl Program {
     /// Loads what [`Self::to_bytes`] or `simpc build` wrote. Any bytes are safe to load and to run.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, LoadError> {
         let bytecode = bytecode::decode(bytes).map_err(LoadError::new)?;
-        Ok(Self { reads_input: bytecode.reads_input(), bytecode, language: None, warnings: Vec::new() })
+        Ok(Self {
+            reads_input: bytecode.reads_input(),
+            bytecode,
+            language: None,
+            warnings: Vec::new(),
+            tiers: Tiers::Both,
+        })
     }
 
     /// The content of a `.simpb` file. The same source and settings give the same bytes.
     pub fn to_bytes(&self) -> Vec<u8> {
         bytecode::encode(&self.bytecode)
+    }
+
+    /// This program, to be run by `engine`. The default is [`Engine::Auto`].
+    ///
+    /// Only [`Engine::Native`] can fail, where there can be no machine code. Each run makes its own, and frees it.
+    pub fn with_engine(self, engine: Engine) -> Result<Self, NoNativeCode> {
+        let tiers = match engine {
+            Engine::Auto => Tiers::Both,
+            Engine::Vm => Tiers::Interpreter,
+            Engine::Native => simp_vm::native_code().map(|()| Tiers::Native)?,
+        };
+        Ok(Self { tiers, ..self })
     }
 
     /// Runs the program with `input`, and gives the result of its main program if it has one.
@@ -45,12 +88,12 @@ impl Program {
         limits: &Limits,
         output: &mut dyn Write,
     ) -> Result<Option<Value>, RunError> {
-        simp_vm::interpret(&self.bytecode, input, limits, Counting::Off, output).result
+        simp_vm::execute(&self.bytecode, self.tiers, input, limits, Counting::Off, output).result
     }
 
     /// As [`Self::run`], and counts the bytecode instructions that are executed, which takes longer.
     pub fn run_counted(&self, input: i64, limits: &Limits, output: &mut dyn Write) -> Outcome {
-        simp_vm::interpret(&self.bytecode, input, limits, Counting::On, output)
+        simp_vm::execute(&self.bytecode, self.tiers, input, limits, Counting::On, output)
     }
 
     /// Whether the program reads `input`.
@@ -61,6 +104,14 @@ impl Program {
     /// Its bytecode as text, as `--emit bytecode` prints it.
     pub fn disassembly(&self) -> impl fmt::Display {
         &*self.bytecode
+    }
+
+    /// Its text in `form`, marked with the lines of the source, as `--emit clif` and `--emit asm` print it.
+    pub fn emit(&self, form: NativeForm) -> Result<String, NoNativeCode> {
+        match form {
+            NativeForm::Clif => simp_vm::clif(&self.bytecode),
+            NativeForm::Asm => simp_vm::assembly(&self.bytecode),
+        }
     }
 
     /// The text that it was compiled from, for [`Diagnostic::render`] and [`RunError::diagnostic`].

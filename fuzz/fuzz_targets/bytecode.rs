@@ -6,7 +6,7 @@ use std::hint::black_box;
 
 use simp_compiler::{Diagnostic, bytecode};
 use simp_runtime::Limits;
-use simp_testing::Behaviour;
+use simp_testing::{Behaviour, Choices, check_tiers};
 use simp_vm::{Counting, interpret};
 
 libfuzzer_sys::fuzz_target!(|body: &[u8]| {
@@ -17,6 +17,8 @@ libfuzzer_sys::fuzz_target!(|body: &[u8]| {
         Err(error) => return drop(black_box(error.to_string())),
     };
     black_box(module.to_string());
+
+    check_tiers(&module, 5, &mut Choices::from_seed(body.len() as u64)).unwrap_or_else(|fault| panic!("{fault}"));
 
     let limits = Limits::default().with_max_depth(200).with_max_memory(1 << 20);
     for input in [0, 5] {

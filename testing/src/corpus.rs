@@ -33,7 +33,8 @@ pub fn write_corpus(directory: &Path) -> io::Result<()> {
     for seed in 0..100 {
         let mut choices = Choices::from_seed(seed);
         texts.extend([simp_program(&mut choices), random_flow_graph(&mut choices)]);
-        write("differential", &(0..20 * seed).map(|_| choices.below(256) as u8).collect::<Vec<_>>())?;
+        let bytes = (0..20 * seed).map(|_| choices.below(256) as u8).collect::<Vec<_>>();
+        ["differential", "tiers"].into_iter().try_for_each(|target| write(target, &bytes))?;
     }
     for text in texts {
         let (language, target) =

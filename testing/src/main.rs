@@ -65,7 +65,7 @@ fn main() -> io::Result<ExitCode> {
     let text = match Command::parse() {
         Command::Campaign(campaign) => return Ok(campaign.run()),
         Command::Corpus { directory } => return write_corpus(&directory).map(|()| ExitCode::SUCCESS),
-        Command::Program { seed } => Case::random(&mut Choices::from_seed(seed)).text,
+        Command::Program { seed } => Case::of_seed(seed).text,
         Command::Shape { shape, statements } => shape.program(statements),
         Command::Group { seed, repeats } => Group::random(&mut Choices::from_seed(seed)).program(repeats),
     };
@@ -87,7 +87,7 @@ impl Campaign {
             if seed % self.progress == 0 {
                 eprintln!("seed {seed}");
             }
-            let mut case = Case::random(&mut Choices::from_seed(seed));
+            let mut case = Case::of_seed(seed);
             if self.compile_once {
                 case.options.remove(seed as usize % 2);
             }

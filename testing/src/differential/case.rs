@@ -8,7 +8,7 @@ use simp_compiler::{
 };
 
 use super::Fault;
-use crate::{Choices, generator, random_flow_graph, shrink, simp_program};
+use crate::{Choices, generator, random_flow_graph, shrink, simp_program, sweeps::sweeping_program};
 
 const LEVELS: [Level; 3] = [Level::O0, Level::O1, Level::O2];
 const MUNCHES: [(Munch, &str); 3] = [(Munch::Direct, "direct"), (Munch::V1, "v1"), (Munch::V2, "v2")];
@@ -32,13 +32,17 @@ pub struct Case {
     pub options: Vec<Options>,
     /// The steps after which the oracle gives up on a run.
     pub steps: u64,
+    /// Decides how the VM's tiers take turns. It stays the same while the case is shrunk.
+    pub seed: u64,
 }
 
 impl Case {
     /// A program at each level, as the command line compiles it by default.
     pub fn new(text: impl Into<String>, language: Language, inputs: impl Into<Vec<i64>>) -> Self {
         let options = LEVELS.map(|level| Options { verify: true, ..Options::at(level) }).into();
-        Self { text: text.into(), language, inputs: inputs.into(), options, steps: 100_000 }
+        let text: String = text.into();
+        let seed = text.bytes().map(u64::from).sum();
+        Self { text, language, inputs: inputs.into(), options, steps: 100_000, seed }
     }
 
     /// A random program on two inputs, compiled as users get it and in one random way. Many programs
@@ -51,6 +55,19 @@ impl Case {
         let text = if language == Language::Pa { random_flow_graph(choices) } else { simp_program(choices) };
         let options = vec![varied, Options { verify: true, ..Options::at(Level::O2) }];
         Self { options, ..Self::new(text, language, inputs) }
+    }
+
+    /// The program of a campaign that has this `seed`. One in five is a sweeping one.
+    pub fn of_seed(seed: u64) -> Self {
+        let choices = &mut Choices::from_seed(seed);
+        if seed % 5 == 4 { Self::sweeping(choices) } else { Self::random(choices) }
+    }
+
+    /// A random program whose loops step up to the ends of arrays and just past them, at two levels.
+    pub fn sweeping(choices: &mut Choices) -> Self {
+        let mut case = Self::new(sweeping_program(choices), Language::Simp, [0]);
+        case.options.remove(choices.below(2));
+        case
     }
 
     /// This case with every lowering and every flavour of SSA in place of each of its options.

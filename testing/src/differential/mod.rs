@@ -5,6 +5,7 @@
 
 mod behaviour;
 mod case;
+mod tiers;
 mod wasm;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -21,6 +22,9 @@ use simp_vm::{Counting, evaluate, interpret, load_machine};
 
 pub use behaviour::Behaviour;
 pub use case::Case;
+pub use tiers::check_tiers;
+
+use crate::Choices;
 
 /// The steps that a run gets if its oracle did not finish either.
 const STEPS_OF_A_SAMPLE: u64 = 10_000;
@@ -165,6 +169,14 @@ impl Check<'_> {
         }
         let runs = self.case.inputs.iter().copied().zip(&self.expected);
         wasm::compare(&wasm, self.source, runs, |input| self.oracle.run(input, 100 * self.case.steps))?;
+        // One input is enough, since making machine code is what takes the time.
+        if let Some(&input) = self.case.inputs.last() {
+            check_tiers(
+                &module,
+                input,
+                &mut Choices::from_seed(self.case.seed ^ u64::from(options.passes.is_empty())),
+            )?;
+        }
         let vm = |input, limits: &Limits| {
             Behaviour::of(|output| interpret(&module, input, limits, Counting::Off, output))
         };

@@ -16,7 +16,7 @@ use simp_vm::{Counting, interpret};
 const VERSION_1: &[u8] = include_bytes!("../fixtures/version-1.simpb");
 const HEADER_BYTES: usize = 24;
 
-fn compile(text: &str, level: Level) -> Verified {
+pub(crate) fn compile(text: &str, level: Level) -> Verified {
     let source = Source::new("test.simp", text);
     Pipeline::new(&source, Language::Simp, &Options::at(level), &mut Diagnostics::default())
         .bytecode()

@@ -10,7 +10,7 @@ fn check_seeds(first: u64) {
     let mut tally = Tally::default();
     for seed in first..first + PROGRAMS {
         // Shrinking can take minutes in a debug build.
-        if let Err(fault) = tally.check(&Case::random(&mut Choices::from_seed(seed))) {
+        if let Err(fault) = tally.check(&Case::of_seed(seed)) {
             panic!("{fault}\nto shrink it: cargo run --release -p simp-testing -- campaign 1 --first {seed}");
         }
     }

@@ -5,4 +5,5 @@ mod bytecode;
 mod generated;
 mod interpreter;
 mod programs;
+mod tiers;
 mod wasm;

@@ -8,7 +8,7 @@ use simp_compiler::{
 };
 use simp_runtime::{Limits, Stop};
 use simp_testing::{Behaviour, Case, Expectation, Run, Verdict, program_files, programs_directory};
-use simp_vm::{Counting, interpret};
+use simp_vm::{Counting, Tiers, execute};
 
 /// A program as a case without inputs, and what is expected of it.
 fn read(path: &Path) -> (Case, Expectation) {
@@ -87,8 +87,9 @@ fn workloads_at_full_size_on_the_vm() {
             let module =
                 Pipeline::new(&source, case.language, options, &mut Diagnostics::default()).bytecode();
             let (module, limits) = (module.unwrap(), Limits::default());
-            let behaviour =
-                Behaviour::of(|output| interpret(&module, run.input, &limits, Counting::Off, output));
+            let behaviour = Behaviour::of(|output| {
+                execute(&module, Tiers::Both, run.input, &limits, Counting::Off, output)
+            });
             assert_as_expected(path, &run, &behaviour);
         }
     });

@@ -6,7 +6,9 @@ use clap::{
     ValueEnum,
     builder::{PossibleValue, PossibleValuesParser, TypedValueParser},
 };
-use simpc::{Analysis, Choice, ExportName, Form, Format, Language, Nodes, Request, ShowError, Stage};
+use simpc::{
+    Analysis, Choice, ExportName, Form, Format, Language, NativeForm, Nodes, Request, ShowError, Stage,
+};
 
 use crate::{
     arguments::{CompileOptions, ExportOption, one_of, possible_values},
@@ -41,6 +43,7 @@ pub(crate) struct Arguments {
 #[derive(Clone, Copy, Debug)]
 enum Subject {
     Form(Form),
+    Native(NativeForm),
     Wat,
     Analysis(Analysis),
 }
@@ -48,14 +51,15 @@ enum Subject {
 fn subject() -> impl TypedValueParser<Value = Subject> {
     const OTHER_SPELLINGS: [(&str, &str); 2] = [("relabelled", "relabeled"), ("colouring", "coloring")];
     let wat = PossibleValue::new("wat").help("The WebAssembly module, as text");
-    let values = possible_values::<Form>().chain([wat]).chain(possible_values::<Analysis>()).map(|value| {
+    let stages = possible_values::<Form>().chain(possible_values::<NativeForm>()).chain([wat]);
+    let values = stages.chain(possible_values::<Analysis>()).map(|value| {
         let other = OTHER_SPELLINGS.iter().find(|(name, _)| *name == value.get_name());
         value.aliases(other.map(|&(_, other)| other))
     });
     PossibleValuesParser::new(values).map(|name| {
         let name = OTHER_SPELLINGS.iter().find(|(_, other)| *other == name).map_or(&*name, |(name, _)| name);
         let subject = Analysis::named(name).map(Subject::Analysis).or(Form::named(name).map(Subject::Form));
-        subject.unwrap_or(Subject::Wat)
+        subject.or(NativeForm::named(name).map(Subject::Native)).unwrap_or(Subject::Wat)
     })
 }
 
@@ -140,6 +144,7 @@ pub(crate) fn execute(
     let file = SourceFile::read(path, arguments.compile.lang, reporter)?;
     match subject {
         Subject::Form(form) => show_form(form, &file, &arguments, reporter),
+        Subject::Native(form) => show_native(form, &file, &arguments, reporter),
         Subject::Wat => show_wat(export, &file, &arguments, reporter),
         Subject::Analysis(analysis) => show_analysis(analysis, &file, &arguments, reporter),
     }
@@ -160,6 +165,19 @@ fn show_form(
     // The exit of the process is quicker than freeing it.
     let text = ManuallyDrop::new(compiler.emit(file.source(), form)?);
     arguments.output.write(&[file], &*text)
+}
+
+fn show_native(
+    form: NativeForm,
+    file: &SourceFile,
+    arguments: &Arguments,
+    reporter: &Reporter,
+) -> Result<(), Failure> {
+    let purpose = format!("`--emit {}`", form.name());
+    arguments.analysis.refuse(&purpose)?;
+    let text = arguments.compile.program(file, reporter)?.emit(form);
+    let unavailable = |reason| Failure::usage(format!("{purpose} has nothing to show: {reason}"));
+    arguments.output.write(&[file], text.map_err(unavailable)?)
 }
 
 fn show_wat(

@@ -1,4 +1,4 @@
-//! `simpc run`: compile a program and run it on one of the three engines.
+//! `simpc run`: compile a program and run it on one of the engines.
 
 use std::mem::ManuallyDrop;
 
@@ -27,7 +27,7 @@ pub(crate) struct Arguments {
     program: ProgramArgument,
     #[command(flatten)]
     input: InputArgument,
-    /// What runs the program [default: vm, or step with --phi sequential]
+    /// What runs the program [default: auto, or step with --phi sequential]
     #[arg(long)]
     engine: Option<Engine>,
     /// How the small-step machine reads φs
@@ -46,8 +46,12 @@ pub(crate) struct Arguments {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum Engine {
-    /// The register VM, on bytecode
+    /// The VM's interpreter first, and machine code for what turns out hot
+    Auto,
+    /// The VM's interpreter alone, on bytecode
     Vm,
+    /// Machine code for the whole program
+    Native,
     /// The small-step machine, on the optimized SSA
     Step,
     /// The evaluator of the source tree
@@ -57,7 +61,7 @@ enum Engine {
 impl Engine {
     fn what_counts(self) -> &'static str {
         match self {
-            Self::Vm => {
+            Self::Auto | Self::Vm | Self::Native => {
                 "each instruction of `--emit bytecode` counts as one, even where the VM fuses several"
             }
             Self::Step => {
@@ -72,7 +76,7 @@ impl Engine {
 
 pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), Failure> {
     let engine = match (arguments.engine, arguments.phi) {
-        (engine, PhiReading::Parallel) => engine.unwrap_or(Engine::Vm),
+        (engine, PhiReading::Parallel) => engine.unwrap_or(Engine::Auto),
         (None | Some(Engine::Step), _) => Engine::Step,
         (Some(_), _) => {
             return Err(Failure::usage(
@@ -84,7 +88,9 @@ pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), F
     let mut output = arguments.output.open(&[&file])?;
     let run = Run { arguments: &arguments, file: &file, limits: arguments.limits.limits(), reporter };
     let (result, steps) = match engine {
-        Engine::Vm => run.on_vm(&mut output),
+        Engine::Auto => run.on_vm(simpc::Engine::Auto, &mut output),
+        Engine::Vm => run.on_vm(simpc::Engine::Vm, &mut output),
+        Engine::Native => run.on_vm(simpc::Engine::Native, &mut output),
         Engine::Step => run.on_machine(&mut output),
         Engine::Ast => run.on_source_tree(&mut output),
     }?;
@@ -94,6 +100,8 @@ pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), F
     let conclusion = output.conclude(file.source(), result.as_ref().err(), reporter);
     if let Some(steps) = steps.filter(|_| arguments.stats) {
         let what_counts = engine.what_counts();
+        // Scripts know the default engine as `vm`, whose instructions it counts.
+        let engine = if engine == Engine::Auto { arguments.engine.unwrap_or(Engine::Vm) } else { engine };
         reporter.report(
             || format!("instructions executed: {steps}\nnote: {what_counts}\n"),
             || json!({ "kind": "stats", "engine": name_of(&engine), "instructions": steps, "message": what_counts }),
@@ -114,8 +122,10 @@ struct Run<'a> {
 type End = (Result<Option<Value>, RunError>, Option<u64>);
 
 impl Run<'_> {
-    fn on_vm(&self, output: &mut Output) -> Result<End, Failure> {
+    fn on_vm(&self, engine: simpc::Engine, output: &mut Output) -> Result<End, Failure> {
         let program = self.arguments.compile.program(self.file, self.reporter)?;
+        let unavailable = |reason| Failure::usage(format!("`--engine native` cannot run here: {reason}"));
+        let program = program.with_engine(engine).map_err(unavailable)?;
         let input = self.arguments.input.value(|| program.reads_input(), self.reporter);
         if !self.arguments.stats {
             return Ok((program.run(input, &self.limits, output), None));
