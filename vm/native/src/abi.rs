@@ -46,9 +46,11 @@ symbols! {
     DeadArray = "dead_array",
     /// The unit's own code.
     Itself = "itself",
-    /// Calls the helper that is its sixth argument, and keeps every machine register.
+    /// Two words: a helper, and the place that calls it.
+    Request = "request",
+    /// Calls the helper of the request with its one argument, and keeps every machine register.
     KeepRegisters = "keep_registers",
-    /// The helper for a failed check. It takes the dividend, or the array and the index.
+    /// The helper for a failed check. It takes the dividend, or the index and the length, which is -1 if the array is dead.
     Trap = "trap",
     /// The helper for a call that passed the ceiling. It takes the level.
     MakeRoom = "make_room",
@@ -58,6 +60,8 @@ symbols! {
     Allocate = "allocate",
     /// The helper that takes an array, and frees it.
     Free = "free",
+    /// The helper that takes an address and a size in bytes, and copies the first word over all of that.
+    Fill = "fill",
     /// The helper that prints the words.
     Print = "print",
     /// The helper that interprets a call. It takes the callee's level and index, and the words as arguments.

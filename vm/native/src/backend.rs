@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use cranelift_codegen::{
-    Context, FinalizedRelocTarget,
+    CompiledCode, Context, FinalizedRelocTarget,
     binemit::Reloc,
     ir,
     isa::{OwnedTargetIsa, TargetIsa},
@@ -14,6 +14,9 @@ use simp_runtime::NoNativeCode;
 
 use crate::abi::Symbol;
 
+/// The bytes of code that a processor fetches at once.
+pub(crate) const LINE: usize = 64;
+
 /// Machine code that is not yet in place.
 pub(crate) struct MachineCode {
     pub(crate) bytes: Vec<u8>,
@@ -23,6 +26,8 @@ pub(crate) struct MachineCode {
     pub(crate) origins: Vec<(usize, Address)>,
     /// The bytes of stack that a call of it takes, at most.
     pub(crate) frame_bytes: usize,
+    /// How far into a line of the cache it should start.
+    pub(crate) lead: usize,
 }
 
 impl MachineCode {
@@ -42,8 +47,12 @@ impl Backend {
         let mut flags = settings::builder();
         let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
         // Frame pointers link the frames, for a trap's call stack.
-        let chosen =
-            [("enable_verifier", verifies), ("preserve_frame_pointers", "true"), ("unwind_info", "false")];
+        let chosen = [
+            ("enable_verifier", verifies),
+            ("preserve_frame_pointers", "true"),
+            ("unwind_info", "false"),
+            ("machine_code_cfg_info", "true"),
+        ];
         for (name, value) in chosen {
             flags.set(name, value).expect("Cranelift has this setting");
         }
@@ -90,6 +99,21 @@ impl Backend {
             located.map(|range| (range.start as usize, Address::from_u32(range.loc.bits()))).collect();
         // The return address and the frame pointer come on top.
         let frame_bytes = buffer.frame_layout().map_or(0, |frame| frame.frame_to_fp_offset as usize) + 16;
-        Ok(MachineCode { bytes, symbols, origins, frame_bytes })
+        Ok(MachineCode { bytes, symbols, origins, frame_bytes, lead: best_lead(compiled) })
     }
+}
+
+/// Cranelift aligns no loops, and a short one that lies across two lines can take twice as long. So all the
+/// code is shifted to where its loops, and above all the shortest, lie in the fewest lines.
+fn best_lead(code: &CompiledCode) -> usize {
+    let back_edges = code.bb_edges.iter().filter(|(from, to)| to <= from).map(|&(from, to)| {
+        let next = code.bb_starts.get(code.bb_starts.partition_point(|&start| start <= from));
+        to as usize..next.map_or(code.buffer.total_size(), |&next| next) as usize
+    });
+    let loops: Vec<_> = back_edges.filter(|bytes| (1..=4 * LINE).contains(&bytes.len())).collect();
+    let cost = |lead: &usize| -> usize {
+        let lines = |bytes: &Range<usize>| (lead + bytes.end).div_ceil(LINE) - (lead + bytes.start) / LINE;
+        loops.iter().map(|bytes| lines(bytes) * 16 * LINE / bytes.len()).sum()
+    };
+    (0..LINE).step_by(size_of::<u64>()).min_by_key(cost).unwrap_or(0)
 }

@@ -8,7 +8,7 @@ use simp_compiler::bytecode::{BasicBlock, FunctionIndex, Instruction, Verified};
 use simp_runtime::NoNativeCode;
 
 use crate::{
-    analysis::{Outline, Unit},
+    analysis::{Outline, Ranges, Unit},
     backend::Backend,
     translate::{Terms, Translation, translate},
 };
@@ -22,15 +22,29 @@ const MOST_FAILURES: usize = 4;
 pub(crate) struct Outlines<'a> {
     module: &'a Verified,
     made: PrimaryMap<FunctionIndex, OnceCell<Box<Outline<'a>>>>,
+    /// Whether any function but the main program has a `free`.
+    calls_may_free: OnceCell<bool>,
 }
 
 impl<'a> Outlines<'a> {
     pub(crate) fn new(module: &'a Verified) -> Self {
-        Self { module, made: module.functions.keys().map(|_| OnceCell::new()).collect() }
+        Self {
+            module,
+            made: module.functions.keys().map(|_| OnceCell::new()).collect(),
+            calls_may_free: OnceCell::new(),
+        }
     }
 
     pub(crate) fn of(&self, function: FunctionIndex) -> &Outline<'a> {
         self.made[function].get_or_init(|| Outline::of(&self.module.functions[function]).into())
+    }
+
+    fn ranges(&self, function: FunctionIndex) -> Ranges {
+        let callees = self.module.functions.values().take(self.module.functions.len() - 1);
+        let mut code = callees.flat_map(|callee| callee.code.values());
+        let may_free =
+            self.calls_may_free.get_or_init(|| code.any(|it| matches!(it, Instruction::Free { .. })));
+        Ranges::of(self.of(function), *may_free)
     }
 
     pub(crate) fn can_translate(&self, unit: Unit) -> bool {
@@ -81,7 +95,9 @@ impl Compiler {
         }
         let failed = self.distrusted.get(&unit.function).cloned().unwrap_or_default();
         let may_guard = &|header| failed.len() < MOST_FAILURES && !failed.contains(&header);
-        let terms = Terms { main: self.main, counts: self.counts, first_exit, is_compiled, may_guard };
+        let ranges = outlines.ranges(unit.function);
+        let terms =
+            Terms { ranges, main: self.main, counts: self.counts, first_exit, is_compiled, may_guard };
         Ok(translate(self.backend()?.isa(), outlines.of(unit.function), unit, &terms))
     }
 }

@@ -27,7 +27,7 @@ const PERIOD: i64 = 1024;
 const WARM_UP: Duration = Duration::from_micros(700);
 /// About what it takes to compile a unit, and each instruction of it.
 const COST_OF_A_UNIT: Duration = Duration::from_micros(100);
-const COST_OF_AN_INSTRUCTION: Duration = Duration::from_micros(15);
+const COST_OF_AN_INSTRUCTION: Duration = Duration::from_micros(20);
 /// A unit that costs this much to compile must first have run as long. Cheaper ones wait less, in
 /// proportion. Dearer ones wait up to `MOST_PATIENCE` times their cost, so they cannot delay a run by much.
 const BREAK_EVEN: Duration = Duration::from_millis(6);

@@ -149,6 +149,14 @@ impl<'a> Outline<'a> {
         (is_all_reached && (header == first || is_on_back_edge)).then_some(SimpleLoop { blocks, header })
     }
 
+    /// The block in front of the loop, if no other leads into it.
+    pub(crate) fn only_way_into(&self, simple: SimpleLoop) -> Option<BasicBlock> {
+        let back_edges =
+            simple.round().flat_map(|block| self.successors(block)).filter(|&to| to == simple.header);
+        let Arrivals { count, earliest } = self.arrivals[simple.header];
+        earliest.filter(|&front| front < simple.blocks.first && count as usize == back_edges.count() + 1)
+    }
+
     /// Whether the one way into `block` is an edge from the earlier block `from`.
     pub(crate) fn follows_only(&self, block: BasicBlock, from: BasicBlock) -> bool {
         from < block && self.arrivals[block].count == 1 && self.arrivals[block].earliest == Some(from)

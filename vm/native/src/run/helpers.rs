@@ -1,11 +1,14 @@
 //! The functions that machine code calls. [`Symbol`] says what each takes.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::{
+    panic::{AssertUnwindSafe, catch_unwind},
+    ptr, slice,
+};
 
 use cranelift_entity::EntityRef;
 use simp_compiler::bytecode::{FunctionIndex, Instruction};
 use simp_dispatch::Resumption;
-use simp_runtime::{Limit, Stop};
+use simp_runtime::{Limit, Stop, Trap};
 
 use super::{Caller, LAST_POSITION, Run, stack::Extent};
 use crate::abi::{Level, Place, Symbol};
@@ -19,6 +22,7 @@ pub(super) fn address(symbol: Symbol) -> usize {
         Symbol::ChargeSteps => charge_steps,
         Symbol::Allocate => allocate,
         Symbol::Free => free,
+        Symbol::Fill => fill,
         Symbol::Print => print,
         Symbol::Interpret => interpret,
         Symbol::Abandon => abandon,
@@ -32,12 +36,14 @@ fn at(frame_pointer: usize, place: i64) -> Caller {
 }
 
 extern "C" fn trap(run: &mut Run<'_>, frame_pointer: usize, place: i64, left: i64, right: i64) -> i64 {
-    match *run.instruction(place) {
-        Instruction::Binary { operator, .. } => run.machine.fail_operator(operator, left, right),
-        // SAFETY: every other check is of an array, which it passes first.
-        _ => unsafe { run.machine.fail_access(left, right) },
-    }
-    run.stop(at(frame_pointer, place))
+    let trap = match *run.instruction(place) {
+        Instruction::Binary { operator, .. } => {
+            operator.apply(left, 0).expect_err("only a division is checked")
+        }
+        _ if right < 0 => Trap::DeadArray,
+        _ => Trap::IndexOutOfBounds { index: left, length: right },
+    };
+    run.fail(trap.into(), at(frame_pointer, place))
 }
 
 /// A limit is hit by the call, so the callee's frame does not show.
@@ -72,6 +78,19 @@ extern "C" fn allocate(
 extern "C" fn free(run: &mut Run<'_>, frame_pointer: usize, place: i64, array: i64, _: i64) -> i64 {
     // SAFETY: the verifier found the operand to be an array.
     unsafe { run.machine.free(array) }.map_or_else(|| run.stop(at(frame_pointer, place)), |()| 0)
+}
+
+extern "C" fn fill(run: &mut Run<'_>, _: usize, _: i64, address: i64, size: i64) -> i64 {
+    let (start, pattern) =
+        (ptr::with_exposed_provenance_mut::<u8>(address as usize), run.words[0].to_ne_bytes());
+    // SAFETY: the guards of a loop have found these elements to lie within a live array.
+    let elements = unsafe { slice::from_raw_parts_mut(start, size as usize) };
+    if pattern == [pattern[0]; 8] {
+        elements.fill(pattern[0]);
+    } else {
+        elements.as_chunks_mut().0.fill(pattern);
+    }
+    0
 }
 
 extern "C" fn print(run: &mut Run<'_>, frame_pointer: usize, place: i64, _: i64, _: i64) -> i64 {

@@ -7,7 +7,7 @@ use simp_compiler::bytecode::{BasicBlock, Instruction};
 use simp_dispatch::dead_array;
 use simp_runtime::NoNativeCode;
 
-use super::{LARGEST_TABLE, Run, Version, helpers, stack::LARGEST_FRAME};
+use super::{LARGEST_TABLE, Run, Version, helpers, memory::is_available, stack::LARGEST_FRAME};
 use crate::{
     abi::{REGISTER_ARGUMENTS, Symbol},
     analysis::Unit,
@@ -17,6 +17,8 @@ use crate::{
 
 /// How many of the loops around a tick share its heat.
 const NEAREST_LOOPS: usize = 8;
+/// More memory than compiling takes for an instruction. Starting up takes less than a thousand of them.
+const BYTES_AN_INSTRUCTION: usize = 8 << 10;
 
 impl Run<'_> {
     fn tick_of(&self, unit: Unit) -> usize {
@@ -88,6 +90,13 @@ impl Run<'_> {
 
     /// `units` must be in the order of their functions.
     fn compile(&mut self, units: &[Unit]) -> Result<(), NoNativeCode> {
+        // Cranelift would end the process if it ran out of memory.
+        let size = |unit: &Unit| {
+            self.outlines.of(unit.function).size(self.outlines.of(unit.function).blocks(unit.only))
+        };
+        if !is_available(BYTES_AN_INSTRUCTION * (1000 + units.iter().map(size).max().unwrap_or(0))) {
+            return Err(NoNativeCode::TooLarge);
+        }
         if self.keep_registers == 0 {
             self.prepare()?;
         }
@@ -141,17 +150,20 @@ impl Run<'_> {
         (self.words, self.functions) = (vec![0; words], vec![0; functions.len()]);
         let backend = self.compiler.backend()?;
         let stub = backend.compile(keep_registers(backend.isa()))?;
-        self.keep_registers = self.memory.install(vec![(self.module.main(), stub)], |_| 0)?[0];
+        let symbols = self.symbols();
+        self.keep_registers = self.memory.install(vec![(self.module.main(), stub)], symbols)?[0];
         Ok(())
     }
 
     fn symbols(&mut self) -> impl Fn(Symbol) -> usize + use<> {
         let (words, functions) = (self.words.as_mut_ptr(), self.functions.as_mut_ptr());
         let (ceiling, steps) = (&raw mut self.ceiling, ptr::from_mut(self.machine.steps_left()));
+        let request = &raw mut self.request;
         let (keep_registers, run) = (self.keep_registers, ptr::from_mut(self).expose_provenance());
         move |symbol| match symbol {
             Symbol::Run => run,
             Symbol::Ceiling => ceiling.expose_provenance(),
+            Symbol::Request => request.expose_provenance(),
             Symbol::Steps => steps.expose_provenance(),
             Symbol::Words => words.expose_provenance(),
             Symbol::Functions => functions.expose_provenance(),

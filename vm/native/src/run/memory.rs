@@ -8,11 +8,8 @@ use simp_runtime::NoNativeCode;
 
 use crate::{
     abi::{Place, Symbol},
-    backend::MachineCode,
+    backend::{LINE, MachineCode},
 };
-
-/// Code starts on a line of the processor's cache.
-const ALIGNMENT: usize = 64;
 
 /// All the machine code of a run, which goes when the run does.
 #[derive(Default)]
@@ -36,6 +33,11 @@ pub(crate) fn probe() -> Result<(), NoNativeCode> {
         .clone()
 }
 
+/// Whether the system would grant this many more bytes.
+pub(super) fn is_available(bytes: usize) -> bool {
+    MmapMut::map_anon(bytes).is_ok()
+}
+
 fn refusal(error: io::Error) -> NoNativeCode {
     NoNativeCode::Forbidden(error.kind())
 }
@@ -47,12 +49,12 @@ impl CodeMemory {
         pieces: Vec<(FunctionIndex, MachineCode)>,
         address_of: impl Fn(Symbol) -> usize,
     ) -> Result<Vec<usize>, NoNativeCode> {
-        let padded = |code: &MachineCode| code.bytes.len().next_multiple_of(ALIGNMENT);
+        let padded = |code: &MachineCode| (code.lead + code.bytes.len()).next_multiple_of(LINE);
         let mut mapping =
             MmapMut::map_anon(pieces.iter().map(|(_, code)| padded(code)).sum()).map_err(refusal)?;
         let (mut offset, mut placed) = (0, Vec::new());
         for (function, code) in pieces {
-            let bytes = &mut mapping[offset..][..code.bytes.len()];
+            let bytes = &mut mapping[offset + code.lead..][..code.bytes.len()];
             bytes.copy_from_slice(&code.bytes);
             for &(field, symbol) in &code.symbols {
                 bytes[field..][..size_of::<usize>()].copy_from_slice(&address_of(symbol).to_le_bytes());

@@ -74,6 +74,7 @@ pub unsafe fn run(
     let mut run = Run {
         machine: Machine::new(threaded.image(), ticks, limits, output),
         ceiling: [limits.max_depth.saturating_add(1).saturating_mul(1 << 32), 0],
+        request: [0; 2],
         words: Vec::new(),
         functions: Vec::new(),
         module,
@@ -107,8 +108,9 @@ pub unsafe fn run(
 
 struct Run<'a> {
     machine: Machine<'a>,
-    // These three are what machine code knows by the symbols of the same names.
+    // These four are what machine code knows by the symbols of the same names.
     ceiling: [u64; 2],
+    request: [usize; 2],
     words: Vec<i64>,
     functions: Vec<usize>,
 

@@ -7,6 +7,8 @@ use corosensei::{
     stack::{DefaultStack, Stack as _},
 };
 
+use super::memory::is_available;
+
 /// The largest frame of machine code that is accepted.
 pub(super) const LARGEST_FRAME: usize = 1 << 20;
 /// The room for all the frames that lie between the tiers.
@@ -93,9 +95,10 @@ pub(super) struct Stack(DefaultStack);
 impl Stack {
     /// Reserves `for_calls` bytes of addresses, or as many as the system grants. Pages come when they are touched.
     pub(super) fn reserve(for_calls: usize, extent: &mut Extent) -> Option<Self> {
-        let mut sizes = std::iter::successors(Some(for_calls), |&size| (size > 0).then_some(size / 4));
-        let (for_calls, stack) =
-            sizes.find_map(|size| Some((size, DefaultStack::new(size + CROSSINGS + HEADROOM).ok()?)))?;
+        let mut sizes = std::iter::successors(Some(for_calls), |&size| (size > 0).then_some(size / 2));
+        // Where addresses are scarce, most are left for the arrays.
+        let for_calls = sizes.find(|size| is_available(4 * (size + CROSSINGS + HEADROOM)))?;
+        let stack = DefaultStack::new(for_calls + CROSSINGS + HEADROOM).ok()?;
         (extent.top, extent.for_calls) = (stack.base().get(), for_calls);
         Some(Self(stack))
     }

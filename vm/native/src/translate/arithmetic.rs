@@ -1,11 +1,7 @@
-//! Arithmetic and comparisons. Most of this is about division, which processors do slowly.
+//! Sums, products and comparisons.
 
-use cranelift_codegen::ir::{
-    InstBuilder, Value,
-    condcodes::IntCC,
-    types::{I32, I64},
-};
-use simp_compiler::bytecode::{Comparison, Operand};
+use cranelift_codegen::ir::{InstBuilder, Opcode, Value, condcodes::IntCC, types::I64};
+use simp_compiler::bytecode::{Comparison, Operand, Register};
 use simp_runtime::BinaryOperator::{self, *};
 
 use super::Translator;
@@ -22,45 +18,53 @@ pub(super) fn condition_code(comparison: BinaryOperator) -> IntCC {
     }
 }
 
-/// A multiplier and a shift that divide by `divisor`, after Granlund and Montgomery: for any `x` of at
-/// most 2^63 in size, `x * multiplier >> 64 + shift` is the quotient, less one if `x` is negative.
-///
-/// The divisor must be positive, and no power of two.
-fn reciprocal(divisor: i64) -> (u64, u32) {
-    let with_shift = |shift: u32| {
-        let (scale, divisor) = (1_u128 << (64 + shift), divisor as u128);
-        let multiplier = scale / divisor + 1;
-        (multiplier * divisor - scale <= 2 << shift).then_some((multiplier as u64, shift))
-    };
-    (0..=divisor.ilog2()).find_map(with_shift).expect("the last shift is precise enough")
-}
-
 impl Translator<'_> {
-    pub(super) fn binary(&mut self, operator: BinaryOperator, left: Operand, right: Operand) -> Value {
-        if operator.is_comparison() {
-            let holds = self.compare(Comparison { operator, left, right });
-            return self.builder.ins().uextend(I64, holds);
+    pub(super) fn binary(
+        &mut self,
+        destination: Register,
+        operator: BinaryOperator,
+        left: Operand,
+        right: Operand,
+    ) -> Value {
+        match (operator, left, right) {
+            (Divide | Remainder, ..) => self.divide(operator, left, right),
+            (Add, term, Operand::Constant(constant)) | (Add, Operand::Constant(constant), term) => {
+                self.offset(destination, term, constant)
+            }
+            (Subtract, term, Operand::Constant(constant)) => {
+                self.offset(destination, term, constant.wrapping_neg())
+            }
+            (Multiply, factor, Operand::Constant(constant))
+            | (Multiply, Operand::Constant(constant), factor) => {
+                let factor = self.operand(factor);
+                self.times(factor, constant)
+            }
+            (Add | Subtract | Multiply, ..) => {
+                let (left, right) = (self.operand(left), self.operand(right));
+                match operator {
+                    Add => self.builder.ins().iadd(left, right),
+                    Subtract => self.builder.ins().isub(left, right),
+                    _ => self.builder.ins().imul(left, right),
+                }
+            }
+            _ => {
+                let holds = self.compare(Comparison { operator, left, right });
+                self.builder.ins().uextend(I64, holds)
+            }
         }
-        let (left, right) = match (operator, left) {
-            (Add | Multiply, Operand::Constant(_)) => (right, left),
-            _ => (left, right),
-        };
-        let left = self.operand(left);
-        match (operator, right) {
-            (Add, Operand::Constant(term)) => return self.plus(left, term),
-            (Subtract, Operand::Constant(term)) => return self.plus(left, term.wrapping_neg()),
-            (Multiply, Operand::Constant(factor)) => return self.times(left, factor),
-            (Divide, Operand::Constant(divisor @ 2..)) => return self.quotient_by(left, divisor),
-            (Remainder, Operand::Constant(divisor @ 2..)) => return self.remainder_by(left, divisor),
-            _ => {}
+    }
+
+    /// Cranelift makes an address computation of any sum, and draws the sum before it in too. That keeps
+    /// old values alive, and takes a long instruction to step a counter. A difference is left as it is.
+    fn offset(&mut self, destination: Register, term: Operand, constant: i64) -> Value {
+        let value = self.operand(term);
+        let graph = &self.builder.func.dfg;
+        let is_sum = graph.value_def(value).inst().is_some_and(|it| graph.insts[it].opcode() == Opcode::Iadd);
+        if is_sum || term == Operand::Register(destination) {
+            let negated = self.constant(constant.wrapping_neg());
+            return self.builder.ins().isub(value, negated);
         }
-        let right = self.operand(right);
-        match operator {
-            Add => self.builder.ins().iadd(left, right),
-            Subtract => self.builder.ins().isub(left, right),
-            Multiply => self.builder.ins().imul(left, right),
-            _ => self.divide(operator, left, right),
-        }
+        self.plus(value, constant)
     }
 
     pub(super) fn compare(&mut self, Comparison { operator, left, right }: Comparison) -> Value {
@@ -81,10 +85,25 @@ impl Translator<'_> {
     }
 
     pub(super) fn plus(&mut self, value: Value, term: i64) -> Value {
-        if term == 0 { value } else { self.builder.ins().iadd_imm_s(value, term) }
+        match self.known(value) {
+            _ if term == 0 => value,
+            Some(known) => self.constant(known.wrapping_add(term)),
+            None => self.builder.ins().iadd_imm_s(value, term),
+        }
+    }
+
+    pub(super) fn sum(&mut self, left: Value, right: Value) -> Value {
+        match (self.known(left), self.known(right)) {
+            (_, Some(known)) => self.plus(left, known),
+            (Some(known), _) => self.plus(right, known),
+            _ => self.builder.ins().iadd(left, right),
+        }
     }
 
     pub(super) fn times(&mut self, value: Value, factor: i64) -> Value {
+        if let Some(known) = self.known(value).or((factor == 0).then_some(0)) {
+            return self.constant(known.wrapping_mul(factor));
+        }
         match factor {
             1 => value,
             -1 => self.builder.ins().ineg(value),
@@ -97,98 +116,5 @@ impl Translator<'_> {
             }
             _ => self.builder.ins().imul_imm_s(value, factor),
         }
-    }
-
-    /// Divides a value that is not negative by a positive constant.
-    pub(super) fn divide_natural(&mut self, dividend: Value, divisor: i64) -> Value {
-        let (product, shift) = if divisor.count_ones() == 1 {
-            (dividend, divisor.ilog2())
-        } else {
-            let (multiplier, shift) = reciprocal(divisor);
-            let multiplier = self.constant(multiplier as i64);
-            (self.builder.ins().umulhi(dividend, multiplier), shift)
-        };
-        if shift == 0 { product } else { self.builder.ins().ushr_imm_u(product, i64::from(shift)) }
-    }
-
-    /// `dividend`, plus what makes a shift by the power of two `divisor` round toward zero.
-    fn biased(&mut self, dividend: Value, divisor: i64) -> Value {
-        let signs = if divisor == 2 { dividend } else { self.builder.ins().sshr_imm_u(dividend, 63) };
-        let bias = self.builder.ins().ushr_imm_u(signs, i64::from(64 - divisor.ilog2()));
-        self.builder.ins().iadd(dividend, bias)
-    }
-
-    fn quotient_by(&mut self, dividend: Value, divisor: i64) -> Value {
-        if divisor.count_ones() == 1 {
-            let biased = self.biased(dividend, divisor);
-            return self.builder.ins().sshr_imm_u(biased, i64::from(divisor.ilog2()));
-        }
-        let (multiplier, shift) = reciprocal(divisor);
-        let factor = self.constant(multiplier as i64);
-        let mut product = self.builder.ins().smulhi(dividend, factor);
-        // Read with a sign, such a multiplier is 2^64 too small.
-        if multiplier > i64::MAX as u64 {
-            product = self.builder.ins().iadd(product, dividend);
-        }
-        if shift > 0 {
-            product = self.builder.ins().sshr_imm_u(product, i64::from(shift));
-        }
-        let sign = self.builder.ins().sshr_imm_u(dividend, 63);
-        self.builder.ins().isub(product, sign)
-    }
-
-    fn remainder_by(&mut self, dividend: Value, divisor: i64) -> Value {
-        if divisor.count_ones() == 1 {
-            let biased = self.biased(dividend, divisor);
-            let multiple = self.builder.ins().band_imm_s(biased, -divisor);
-            let remainder = self.builder.ins().isub(dividend, multiple);
-            self.remainders.insert(remainder, (dividend, divisor));
-            return remainder;
-        }
-        let quotient = self.quotient_by(dividend, divisor);
-        let multiple = self.times(quotient, divisor);
-        self.builder.ins().isub(dividend, multiple)
-    }
-
-    /// Divides by a value that may be anything.
-    fn divide(&mut self, operator: BinaryOperator, dividend: Value, divisor: Value) -> Value {
-        let [small, large, usual, done] = [(); 4].map(|()| self.builder.create_block());
-        let (special, negating) = (self.cold_block(), self.cold_block());
-        let result = self.builder.append_block_param(done, I64);
-        let finish = |this: &mut Self, value: Value| _ = this.builder.ins().jump(done, &[value.into()]);
-
-        // Many processors divide 32-bit numbers several times as fast. One test also rules out 0 and -1.
-        let below = self.plus(divisor, -1);
-        let either = self.builder.ins().bor(dividend, below);
-        let is_small =
-            self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThanOrEqual, either, i64::from(i32::MAX));
-        self.builder.ins().brif(is_small, small, &[], large, &[]);
-        self.switch_to(small);
-        let (left, right) =
-            (self.builder.ins().ireduce(I32, dividend), self.builder.ins().ireduce(I32, divisor));
-        let ins = self.builder.ins();
-        let narrow = if operator == Divide { ins.udiv(left, right) } else { ins.urem(left, right) };
-        let value = self.builder.ins().uextend(I64, narrow);
-        finish(self, value);
-
-        self.switch_to(large);
-        let above = self.plus(divisor, 1);
-        let is_usual = self.builder.ins().icmp_imm_s(IntCC::UnsignedGreaterThan, above, 1);
-        self.builder.ins().brif(is_usual, usual, &[], special, &[]);
-        self.switch_to(usual);
-        let ins = self.builder.ins();
-        let value =
-            if operator == Divide { ins.sdiv(dividend, divisor) } else { ins.srem(dividend, divisor) };
-        finish(self, value);
-
-        // The processor would fault on `MIN / -1`.
-        self.switch_to(special);
-        self.check(divisor, [dividend, divisor]);
-        self.builder.ins().jump(negating, &[]);
-        self.switch_to(negating);
-        let value = self.times(dividend, if operator == Divide { -1 } else { 0 });
-        finish(self, value);
-        self.switch_to(done);
-        result
     }
 }

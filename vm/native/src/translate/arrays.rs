@@ -13,7 +13,7 @@ use simp_dispatch::{Contents, Header};
 use super::{Translator, helpers::VALID};
 use crate::{abi::Symbol, analysis::Outline};
 
-/// The most fields that are remembered outside a loop, since each takes a machine register.
+/// The most fields or checks that are remembered outside a loop, since each takes a machine register.
 const MOST_RECENT: usize = 6;
 
 /// A field of an array's header.
@@ -41,31 +41,47 @@ pub(super) enum Cursor {
     Fixed(Value),
 }
 
-type Fields = Vec<((Register, Field), Value)>;
+/// What holds on one way through the blocks.
+#[derive(Clone, Default)]
+struct Recent {
+    fields: Vec<((Register, Field), Value)>,
+    /// Each index that was found to be below a length.
+    checks: Vec<[Value; 2]>,
+}
+
+/// The value that each round stores, kept in a register for the load that would fetch it back.
+#[derive(Clone, Copy)]
+pub(super) struct Carried {
+    /// The cursor and offset of that load.
+    pub(super) access: (usize, i32),
+    pub(super) stored: Variable,
+    /// What the last round stored, unless every round stores to the same element.
+    pub(super) before: Option<Value>,
+}
 
 /// What need not be read or checked again.
 #[derive(Default)]
 pub(super) struct Known {
-    /// The fields that were read on the way here.
-    recent: Fields,
+    recent: Recent,
     /// The same, for blocks that are still to come and have only one way in.
-    inherited: HashMap<BasicBlock, Fields>,
+    inherited: HashMap<BasicBlock, Recent>,
     /// The fields that were read in front of the running loop.
     pub(super) hoisted: HashMap<(Register, Field), Value>,
     /// The header of the running loop, if it has cursors.
     pub(super) header: Option<BasicBlock>,
     pub(super) cursors: Vec<Cursor>,
+    pub(super) carried: Option<Carried>,
     /// The accesses that the running loop's guards cover: the cursor, and the offset in elements.
     pub(super) covered: HashMap<Address, (usize, i32)>,
 }
 
 impl Known {
     pub(super) fn forget(&mut self, array: Register) {
-        self.recent.retain(|&((known, _), _)| known != array);
+        self.recent.fields.retain(|&((known, _), _)| known != array);
     }
 
     pub(super) fn forget_all(&mut self) {
-        self.recent.clear();
+        self.recent = Recent::default();
     }
 
     pub(super) fn end_block(&mut self, outline: &Outline<'_>, block: BasicBlock) {
@@ -78,10 +94,23 @@ impl Known {
     }
 }
 
+fn remember<T>(recent: &mut Vec<T>, fact: T) {
+    if recent.len() == MOST_RECENT {
+        recent.remove(0);
+    }
+    recent.push(fact);
+}
+
 impl Translator<'_> {
     pub(super) fn begin_block(&mut self, block: BasicBlock) {
         self.arrays.recent = self.arrays.inherited.remove(&block).unwrap_or_default();
-        for position in 0..if self.arrays.header == Some(block) { self.arrays.cursors.len() } else { 0 } {
+        if self.arrays.header != Some(block) {
+            return;
+        }
+        if let Some(Carried { stored, before: Some(before), .. }) = &mut self.arrays.carried {
+            *before = self.builder.use_var(*stored);
+        }
+        for position in 0..self.arrays.cursors.len() {
             match self.arrays.cursors[position] {
                 Cursor::Indexed { origin, counter, .. } => {
                     let index = Some(self.read(counter));
@@ -99,7 +128,7 @@ impl Translator<'_> {
 
     pub(super) fn field(&mut self, array: Register, field: Field) -> Value {
         let recent =
-            self.arrays.recent.iter().find(|(key, _)| *key == (array, field)).map(|(_, value)| value);
+            self.arrays.recent.fields.iter().find(|(key, _)| *key == (array, field)).map(|(_, value)| value);
         if let Some(&value) = self.arrays.hoisted.get(&(array, field)).or(recent) {
             return value;
         }
@@ -107,20 +136,17 @@ impl Translator<'_> {
             if field == Field::Length { offset_of!(Header, length) } else { offset_of!(Header, elements) };
         let header = self.read(array);
         let value = self.builder.ins().load(I64, VALID, header, offset as i32);
-        if self.arrays.recent.len() == MOST_RECENT {
-            self.arrays.recent.remove(0);
-        }
-        self.arrays.recent.push(((array, field), value));
+        remember(&mut self.arrays.recent.fields, ((array, field), value));
         value
     }
 
-    fn holds_bytes(&self, array: Register) -> bool {
+    pub(super) fn holds_bytes(&self, array: Register) -> bool {
         self.outline.function.registers[array] == Shape::Array { nesting: 0, width: Width::Byte }
     }
 
     /// The size of `count` elements of `array`.
     pub(super) fn bytes(&mut self, array: Register, count: Value) -> Value {
-        if self.holds_bytes(array) { count } else { self.builder.ins().ishl_imm_u(count, 3) }
+        if self.holds_bytes(array) { count } else { self.times(count, 8) }
     }
 
     /// The address of an element, as a value and a displacement, once the access is known to be allowed.
@@ -133,12 +159,14 @@ impl Translator<'_> {
                 Cursor::Fixed(address) => (address, None, offset),
             }
         } else {
-            let (header, index) = (self.read(array), self.operand(index));
-            let length = self.field(array, Field::Length);
-            // A negative index is, without its sign, beyond any length.
-            let is_within = self.builder.ins().icmp(IntCC::UnsignedLessThan, index, length);
-            self.check(is_within, [header, index]);
-            (self.field(array, Field::Base), Some(index), 0)
+            let (index, base) = (self.operand(index), self.field(array, Field::Base));
+            if !self.terms.ranges.proves(self.address) {
+                self.check_index(array, index, base);
+            }
+            match self.known(index).and_then(|known| i16::try_from(known).ok()) {
+                Some(known) => (base, None, known.into()),
+                None => (base, Some(index), 0),
+            }
         };
         let address = index.map_or(origin, |index| {
             let bytes = self.bytes(array, index);
@@ -147,7 +175,23 @@ impl Translator<'_> {
         (address, if self.holds_bytes(array) { offset } else { offset * 8 })
     }
 
+    fn check_index(&mut self, array: Register, index: Value, base: Value) {
+        let length = self.field(array, Field::Length);
+        if !self.arrays.recent.checks.contains(&[index, length]) {
+            // A negative index is, without its sign, beyond any length.
+            let is_within = self.builder.ins().icmp(IntCC::UnsignedLessThan, index, length);
+            self.check(is_within, [index, length, base]);
+            remember(&mut self.arrays.recent.checks, [index, length]);
+        }
+    }
+
     pub(super) fn load(&mut self, array: Register, index: Operand) -> Value {
+        let access = self.arrays.covered.get(&self.address);
+        if let Some(Carried { stored, before, .. }) =
+            self.arrays.carried.filter(|it| Some(&it.access) == access)
+        {
+            return before.unwrap_or_else(|| self.builder.use_var(stored));
+        }
         let (address, offset) = self.element(array, index);
         if self.holds_bytes(array) {
             self.builder.ins().uload8(I64, VALID, address, offset)
@@ -163,11 +207,12 @@ impl Translator<'_> {
         } else {
             self.builder.ins().store(VALID, value, address, offset);
         }
+        self.arrays.carried.into_iter().for_each(|carried| self.builder.def_var(carried.stored, value));
     }
 
     pub(super) fn checked_length(&mut self, array: Register) -> Value {
-        let (header, base) = (self.read(array), self.field(array, Field::Base));
-        self.check(base, [header, header]);
+        let base = self.field(array, Field::Base);
+        self.check(base, [base; 3]);
         self.field(array, Field::Length)
     }
 

@@ -25,7 +25,7 @@ impl Translator<'_> {
         let has_room = self.builder.ins().icmp(IntCC::UnsignedLessThanOrEqual, position, last_position);
         self.builder.ins().brif(has_room, checked, &[], crowded, &[]);
         self.switch_to(crowded);
-        self.call_helper_aside(Symbol::MakeRoom, &[self.level]);
+        self.call_helper_aside(Symbol::MakeRoom, self.level);
         self.builder.ins().jump(checked, &[]);
         self.switch_to(checked);
     }

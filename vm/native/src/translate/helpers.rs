@@ -25,7 +25,7 @@ const HELPER_ARGUMENTS: usize = 5;
 pub(super) struct Imports {
     data: HashMap<Symbol, GlobalValue>,
     functions: HashMap<Symbol, FuncRef>,
-    /// The one block that calls [`Symbol::Trap`]. It takes the place and the two values.
+    /// The one block that calls [`Symbol::Trap`]. It takes the place and three values.
     trap: Option<Block>,
 }
 
@@ -37,15 +37,21 @@ pub(super) fn ends_stretch(instruction: &Instruction) -> bool {
 /// The code of [`Symbol::KeepRegisters`]. Through it, a rare call costs the code around it no register.
 pub(crate) fn keep_registers(isa: &dyn TargetIsa) -> ir::Function {
     let (mut function, mut scratch) = (ir::Function::new(), FunctionBuilderContext::new());
-    function.signature = signature(CallConv::PreserveAll, HELPER_ARGUMENTS + 1, 0);
+    function.signature = signature(CallConv::PreserveAll, 1, 0);
     let mut builder = FunctionBuilder::new(&mut function, &mut scratch);
     let entry = builder.create_block();
-    builder.append_block_params_for_function_params(entry);
+    let value = builder.append_block_param(entry, I64);
     builder.switch_to_block(entry);
     builder.seal_block(entry);
-    let arguments = builder.block_params(entry).to_vec();
-    let helper = builder.import_signature(signature(isa.default_call_conv(), HELPER_ARGUMENTS, 1));
-    builder.ins().call_indirect(helper, arguments[HELPER_ARGUMENTS], &arguments[..HELPER_ARGUMENTS]);
+    let [run, request] = [Symbol::Run, Symbol::Request].map(|symbol| {
+        let declared = builder.create_global_value(global(symbol));
+        builder.ins().symbol_value(I64, declared)
+    });
+    let own_frame = builder.ins().get_frame_pointer(I64);
+    let [frame, helper, place] = [(own_frame, 0), (request, 0), (request, 8)]
+        .map(|(at, offset)| builder.ins().load(I64, VALID, at, offset));
+    let kind = builder.import_signature(signature(isa.default_call_conv(), HELPER_ARGUMENTS, 1));
+    builder.ins().call_indirect(kind, helper, &[run, frame, place, value, value]);
     builder.ins().return_(&[]);
     builder.finalize(isa.frontend_config());
     function
@@ -53,15 +59,11 @@ pub(crate) fn keep_registers(isa: &dyn TargetIsa) -> ir::Function {
 
 impl Translator<'_> {
     pub(super) fn symbol(&mut self, symbol: Symbol) -> Value {
-        let declared = *self.imports.data.entry(symbol).or_insert_with(|| {
-            let data = GlobalValueData::Symbol {
-                name: symbol.external(),
-                offset: 0.into(),
-                colocated: false,
-                tls: false,
-            };
-            self.builder.create_global_value(data)
-        });
+        let declared = *self
+            .imports
+            .data
+            .entry(symbol)
+            .or_insert_with(|| self.builder.create_global_value(global(symbol)));
         self.builder.ins().symbol_value(I64, declared)
     }
 
@@ -95,19 +97,14 @@ impl Translator<'_> {
         self.constant(Place { function: self.unit.function, address: self.address }.word())
     }
 
-    fn helper_arguments(&mut self, place: Value, values: &[Value]) -> Vec<Value> {
+    fn call_helper_from(&mut self, place: Value, helper: Symbol, values: &[Value]) -> Value {
+        let helper =
+            self.import(helper, signature(self.builder.func.signature.call_conv, HELPER_ARGUMENTS, 1));
         let mut arguments = vec![self.symbol(Symbol::Run), self.builder.ins().get_frame_pointer(I64), place];
         arguments.extend(values);
         while arguments.len() < HELPER_ARGUMENTS {
             arguments.push(self.constant(0));
         }
-        arguments
-    }
-
-    fn call_helper_from(&mut self, place: Value, helper: Symbol, values: &[Value]) -> Value {
-        let helper =
-            self.import(helper, signature(self.builder.func.signature.call_conv, HELPER_ARGUMENTS, 1));
-        let arguments = self.helper_arguments(place, values);
         self.store_steps();
         let call = self.builder.ins().call(helper, &arguments);
         self.load_steps();
@@ -120,37 +117,38 @@ impl Translator<'_> {
     }
 
     /// Calls a helper that has no result, slowly, but without disturbing the registers.
-    pub(super) fn call_helper_aside(&mut self, helper: Symbol, values: &[Value]) {
-        let stub =
-            self.import(Symbol::KeepRegisters, signature(CallConv::PreserveAll, HELPER_ARGUMENTS + 1, 0));
-        let place = self.place();
-        let mut arguments = self.helper_arguments(place, values);
-        arguments.push(self.symbol(helper));
+    pub(super) fn call_helper_aside(&mut self, helper: Symbol, value: Value) {
+        let stub = self.import(Symbol::KeepRegisters, signature(CallConv::PreserveAll, 1, 0));
+        let request = [(0, self.symbol(helper)), (1, self.place())];
+        self.store_words(Symbol::Request, &request);
         self.store_steps();
-        self.builder.ins().call(stub, &arguments);
+        self.builder.ins().call(stub, &[value]);
         self.load_steps();
     }
 
-    /// Goes on if `holds`. Otherwise the instruction traps, and `values` say why.
-    pub(super) fn check(&mut self, holds: Value, values: [Value; 2]) {
-        let (failed, passed) = (self.cold_block(), self.builder.create_block());
+    /// Goes on if `holds`. Otherwise the instruction traps, and `values` say why: the dividend,
+    /// or the index, the length and the base.
+    pub(super) fn check(&mut self, holds: Value, values: [Value; 3]) {
+        let (failed, passed) = (self.cold_block(), self.next_block());
         self.builder.ins().brif(holds, passed, &[], failed, &[]);
         self.switch_to(failed);
         let trap = self.imports.trap.unwrap_or_else(|| self.cold_block());
         self.imports.trap = Some(trap);
         let place = self.place();
         self.store_steps();
-        self.builder.ins().jump(trap, &[place, values[0], values[1]].map(Into::into));
+        self.builder.ins().jump(trap, &[place, values[0], values[1], values[2]].map(Into::into));
         self.switch_to(passed);
     }
 
     pub(super) fn write_trap(&mut self) {
         let Some(trap) = self.imports.trap else { return };
-        let [place, left, right] = [(); 3].map(|()| self.builder.append_block_param(trap, I64));
+        let [place, operand, length, base] = [(); 4].map(|()| self.builder.append_block_param(trap, I64));
         self.switch_to(trap);
         self.builder.set_srcloc(Default::default());
         self.steps = None;
-        self.call_helper_from(place, Symbol::Trap, &[left, right]);
+        let dead = self.constant(-1);
+        let length = self.builder.ins().select(base, length, dead);
+        self.call_helper_from(place, Symbol::Trap, &[operand, length]);
         // The helper does not return.
         self.builder.ins().trap(TrapCode::unwrap_user(1));
     }
@@ -158,7 +156,8 @@ impl Translator<'_> {
     pub(super) fn print(&mut self, items: &[(Operand, Style)]) {
         let words: Vec<_> = items.iter().map(|&(item, _)| self.operand(item)).enumerate().collect();
         self.store_words(Symbol::Words, &words);
-        self.call_helper_aside(Symbol::Print, &[]);
+        let nothing = self.constant(0);
+        self.call_helper_aside(Symbol::Print, nothing);
     }
 
     pub(super) fn load_steps(&mut self) {
@@ -189,7 +188,7 @@ impl Translator<'_> {
         self.builder.ins().brif(is_enough, enough, &[], short, &[]);
         self.switch_to(short);
         let needed = self.constant(count);
-        self.call_helper_aside(Symbol::ChargeSteps, &[needed]);
+        self.call_helper_aside(Symbol::ChargeSteps, needed);
         self.builder.ins().jump(paid, &[]);
         self.switch_to(enough);
         let left = self.builder.ins().iadd_imm_s(left, -count);
@@ -197,6 +196,10 @@ impl Translator<'_> {
         self.builder.ins().jump(paid, &[]);
         self.switch_to(paid);
     }
+}
+
+fn global(symbol: Symbol) -> GlobalValueData {
+    GlobalValueData::Symbol { name: symbol.external(), offset: 0.into(), colocated: false, tls: false }
 }
 
 fn offset(position: usize) -> i32 {

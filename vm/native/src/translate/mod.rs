@@ -6,11 +6,12 @@
 mod arithmetic;
 mod arrays;
 mod calls;
+mod division;
 mod guards;
 mod helpers;
 
 use cranelift_codegen::{
-    ir::{self, AbiParam, Block, InstBuilder, Signature, SourceLoc, Value, types::I64},
+    ir::{self, AbiParam, Block, InstBuilder, InstructionData, Signature, SourceLoc, Value, types::I64},
     isa::{CallConv, TargetIsa},
 };
 use cranelift_entity::EntityRef;
@@ -23,11 +24,12 @@ use simp_compiler::bytecode::{
 
 use crate::{
     abi::{REGISTER_ARGUMENTS, Symbol},
-    analysis::{Blocks, Choice, Outline, Unit},
+    analysis::{Blocks, Choice, Outline, Ranges, Unit},
 };
 
 /// What a translation may rely on.
 pub(crate) struct Terms<'a> {
+    pub(crate) ranges: Ranges,
     pub(crate) main: FunctionIndex,
     /// Whether to count steps.
     pub(crate) counts: bool,
@@ -89,6 +91,7 @@ pub(crate) fn translate(
         absorbed: HashSet::new(),
         arrays: Default::default(),
         remainders: HashMap::new(),
+        reciprocals: HashMap::new(),
         imports: Default::default(),
     };
     let inputs = translator.enter(entry);
@@ -132,6 +135,8 @@ struct Translator<'a> {
     arrays: arrays::Known,
     /// For each remainder by a power of two: the dividend and the divisor.
     remainders: HashMap<Value, (Value, i64)>,
+    /// For each divisor that the running loop does not change: what to multiply by instead.
+    reciprocals: HashMap<Register, Value>,
     imports: helpers::Imports,
 }
 
@@ -173,6 +178,7 @@ impl Translator<'_> {
                 let entrance = self.start(simple.header);
                 self.switch_to(entrance);
                 self.go_to(self.outline.flow.first(simple.header));
+                self.prepare_divisions(simple);
                 self.prepare_loop(simple);
                 // From here on, an edge to the header is a back edge.
                 self.starts.remove(&simple.header);
@@ -180,6 +186,7 @@ impl Translator<'_> {
                 simple.round().for_each(|block| self.visit(block, block != simple.header));
                 self.builder.seal_block(self.starts[&simple.header]);
                 self.arrays.leave_loop();
+                self.reciprocals.clear();
                 simple.blocks.last
             } else {
                 self.visit(next, self.outline.loop_at(next).is_none());
@@ -231,7 +238,9 @@ impl Translator<'_> {
     fn instruction(&mut self, instruction: &Instruction) {
         let value = match *instruction {
             Instruction::Move { source, .. } => self.operand(source),
-            Instruction::Binary { operator, left, right, .. } => self.binary(operator, left, right),
+            Instruction::Binary { destination, operator, left, right } => {
+                self.binary(destination, operator, left, right)
+            }
             Instruction::Select { ref condition, if_true, if_false, .. } => {
                 let (holds, if_true, if_false) =
                     (self.compare(**condition), self.operand(if_true), self.operand(if_false));
@@ -303,9 +312,16 @@ impl Translator<'_> {
 
     /// Goes on only if `holds`, and else to `otherwise`.
     fn require(&mut self, holds: Value, otherwise: Block) {
-        let next = self.builder.create_block();
+        let next = self.next_block();
         self.builder.ins().brif(holds, next, &[], otherwise, &[]);
         self.switch_to(next);
+    }
+
+    /// A block to go on in, which is cold if this one is.
+    fn next_block(&mut self) -> Block {
+        let is_cold =
+            self.builder.current_block().is_some_and(|block| self.builder.func.layout.is_cold(block));
+        if is_cold { self.cold_block() } else { self.builder.create_block() }
     }
 
     fn cold_block(&mut self) -> Block {
@@ -321,6 +337,15 @@ impl Translator<'_> {
 
     fn constant(&mut self, number: i64) -> Value {
         self.builder.ins().iconst(I64, number)
+    }
+
+    /// The number that `value` is, if it is a constant.
+    fn known(&self, value: Value) -> Option<i64> {
+        let graph = &self.builder.func.dfg;
+        match graph.insts[graph.value_def(graph.resolve_aliases(value)).inst()?] {
+            InstructionData::UnaryImm { imm, .. } => Some(imm.bits()),
+            _ => None,
+        }
     }
 
     fn operand(&mut self, operand: Operand) -> Value {
