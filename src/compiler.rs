@@ -90,13 +90,7 @@ impl Compiler {
             let optimized = pipeline.optimize(ssa)?;
             Ok((pipeline.generate(optimized)?, reads_input))
         })?;
-        Ok(Program {
-            bytecode,
-            language: Some(self.language),
-            reads_input,
-            warnings,
-            tiers: simp_vm::Tiers::Both,
-        })
+        Ok(Program { bytecode, language: Some(self.language), reads_input, warnings })
     }
 
     /// Finds every error in `source`, and does no more. The result is its warnings.

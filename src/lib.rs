@@ -47,7 +47,7 @@ pub use form::Form;
 pub use grading::{Cost, Grade, Grader, Work};
 pub use listing::{Listing, Trace, TraceFormat};
 pub use passes::{Optimization, Pass};
-pub use program::{Engine, NativeForm, Program};
+pub use program::{Engine, NativeForm, Program, Runner};
 pub use proof::{ProofError, Task};
 pub use simp_compiler::{
     Annotation, Diagnostic, Location, Severity, Source, Span,

@@ -41,7 +41,6 @@ pub struct Program {
     pub(crate) language: Option<Language>,
     pub(crate) reads_input: bool,
     pub(crate) warnings: Vec<Diagnostic>,
-    pub(crate) tiers: Tiers,
 }
 
 impl Program {
@@ -51,13 +50,7 @@ impl Program {
     /// Loads what [`Self::to_bytes`] or `simpc build` wrote. Any bytes are safe to load and to run.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, LoadError> {
         let bytecode = bytecode::decode(bytes).map_err(LoadError::new)?;
-        Ok(Self {
-            reads_input: bytecode.reads_input(),
-            bytecode,
-            language: None,
-            warnings: Vec::new(),
-            tiers: Tiers::Both,
-        })
+        Ok(Self { reads_input: bytecode.reads_input(), bytecode, language: None, warnings: Vec::new() })
     }
 
     /// The content of a `.simpb` file. The same source and settings give the same bytes.
@@ -65,16 +58,16 @@ impl Program {
         bytecode::encode(&self.bytecode)
     }
 
-    /// This program, to be run by `engine`. The default is [`Engine::Auto`].
+    /// This program on `engine`. [`Self::run`] uses [`Engine::Auto`].
     ///
     /// Only [`Engine::Native`] can fail, where there can be no machine code. Each run makes its own, and frees it.
-    pub fn with_engine(self, engine: Engine) -> Result<Self, NoNativeCode> {
+    pub fn on(&self, engine: Engine) -> Result<Runner<'_>, NoNativeCode> {
         let tiers = match engine {
             Engine::Auto => Tiers::Both,
             Engine::Vm => Tiers::Interpreter,
             Engine::Native => simp_vm::native_code().map(|()| Tiers::Native)?,
         };
-        Ok(Self { tiers, ..self })
+        Ok(Runner { program: self, tiers })
     }
 
     /// Runs the program with `input`, and gives the result of its main program if it has one.
@@ -88,12 +81,12 @@ impl Program {
         limits: &Limits,
         output: &mut dyn Write,
     ) -> Result<Option<Value>, RunError> {
-        simp_vm::execute(&self.bytecode, self.tiers, input, limits, Counting::Off, output).result
+        Runner { program: self, tiers: Tiers::Both }.run(input, limits, output)
     }
 
     /// As [`Self::run`], and counts the bytecode instructions that are executed, which takes longer.
     pub fn run_counted(&self, input: i64, limits: &Limits, output: &mut dyn Write) -> Outcome {
-        simp_vm::execute(&self.bytecode, self.tiers, input, limits, Counting::On, output)
+        Runner { program: self, tiers: Tiers::Both }.run_counted(input, limits, output)
     }
 
     /// Whether the program reads `input`.
@@ -122,6 +115,30 @@ impl Program {
     /// The warnings of its compilation, in source order. A loaded program has none.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
+    }
+}
+
+/// A program, and the [`Engine`] that is to run it.
+#[derive(Clone, Copy, Debug)]
+pub struct Runner<'a> {
+    program: &'a Program,
+    tiers: Tiers,
+}
+
+impl Runner<'_> {
+    /// As [`Program::run`].
+    pub fn run(
+        &self,
+        input: i64,
+        limits: &Limits,
+        output: &mut dyn Write,
+    ) -> Result<Option<Value>, RunError> {
+        simp_vm::execute(&self.program.bytecode, self.tiers, input, limits, Counting::Off, output).result
+    }
+
+    /// As [`Program::run_counted`].
+    pub fn run_counted(&self, input: i64, limits: &Limits, output: &mut dyn Write) -> Outcome {
+        simp_vm::execute(&self.program.bytecode, self.tiers, input, limits, Counting::On, output)
     }
 }
 

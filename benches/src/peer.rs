@@ -28,6 +28,10 @@ pub(crate) enum Peer {
     Wasmtime,
     /// wasmtime on the module that `simpc build --target wasm` writes.
     SimpcWasm,
+    /// simpc's interpreter alone.
+    Vm,
+    /// simpc with every function compiled first.
+    Native,
     /// simpc -O0.
     O0,
     /// simpc -O1.
@@ -49,7 +53,7 @@ impl Peer {
             Self::Wasmi => Target::Wasm(Engine::Wasmi),
             Self::Wasmtime => Target::Wasm(Engine::Wasmtime),
             Self::Gcc => Target::C,
-            Self::SimpcWasm | Self::O0 | Self::O1 => return None,
+            Self::SimpcWasm | Self::Vm | Self::Native | Self::O0 | Self::O1 => return None,
         })
     }
 
@@ -61,7 +65,7 @@ impl Peer {
             Self::Gcc => ("gcc".into(), "--version"),
             Self::Wasmi => (tools::wasmi_runner()?, "--version"),
             Self::Wasmtime | Self::SimpcWasm => ("wasmtime".into(), "--version"),
-            Self::O0 | Self::O1 => (simpc.into(), "--version"),
+            Self::Vm | Self::Native | Self::O0 | Self::O1 => (simpc.into(), "--version"),
         };
         let banner = Invocation::new(&executable).with(version_flag).measure()?.stdout;
         let version = banner.lines().flat_map(|line| line.split("Copyright")).next().unwrap_or_default();
@@ -85,6 +89,8 @@ impl fmt::Display for Peer {
             Self::Gcc => "gcc -O2",
             Self::Wasmtime => "wasmtime",
             Self::SimpcWasm => "simpc's module, wasmtime",
+            Self::Vm => "--engine vm",
+            Self::Native => "--engine native",
             Self::O0 => "simpc -O0",
             Self::O1 => "simpc -O1",
             Self::LuaFor => "Lua 5.4, for",
@@ -114,6 +120,8 @@ impl Installed {
             build.with("-o").with(&file).measure()?;
         }
         Ok(match self.peer {
+            Peer::Vm => run_simpc(&self.simpc, "--engine=vm", workload),
+            Peer::Native => run_simpc(&self.simpc, "--engine=native", workload),
             Peer::O0 => run_simpc(&self.simpc, "-O0", workload),
             Peer::O1 => run_simpc(&self.simpc, "-O1", workload),
             // Every run compiles afresh, and on one thread, which takes the least CPU time.

@@ -18,6 +18,7 @@ mod language;
 mod library;
 mod limits;
 mod messages;
+mod native;
 mod optimizer;
 mod oracles;
 mod pictures;

@@ -26,7 +26,7 @@ fn memory_that_the_system_refuses_is_a_limit() {
         "print(7); return len(int[100000000]);",
         "func f(n: int) int { return f(n + 1) / 3; } print(7); return f(0);",
     ] {
-        for engine in ENGINES {
+        for engine in ENGINES.into_iter().chain(["auto"]) {
             let line = format!("run - -O0 --max-depth 1G --engine {engine}");
             confined(12, &line).stdin(text).exits(4).prints("7\n").says("memory limit").says("<stdin>:1:");
         }

@@ -24,14 +24,19 @@ pub(crate) fn execute(arguments: &Arguments) -> Result<()> {
     let (simpc, scratch) = (arguments.simpc.binary()?, tempfile::tempdir()?);
     // The C twin counts the elements, so the figure does not rest on simpc's own accounts.
     let gcc = Peer::Gcc.find(&simpc).context("gcc is needed to count the arrays")?;
-    let rows = arguments.selection.measure(|workload| Ok(vec![run_simpc(&simpc, "-O2", workload)]))?;
+    let rows = arguments.selection.measure(|workload| {
+        Ok(["--engine=auto", "--engine=vm"].map(|engine| run_simpc(&simpc, engine, workload)).into())
+    })?;
 
-    let mut table = Table::new(["Workload", "Peak memory", "Arrays", "The rest"]);
+    let mut table = Table::new(["Workload", "Peak memory", "Arrays", "The rest", "The rest, --engine vm"]);
     for Row { workload, usage, .. } in &rows {
         let input = arguments.selection.run(workload).input.to_string();
         let count = gcc.prepare(workload, scratch.path())?.with(input).with("count").measure()?.stderr;
         let arrays = count.trim().parse::<f64>()? * BYTES_AN_ELEMENT;
-        table.row(&workload.name, [usage[0].bytes, arrays, usage[0].bytes - arrays].map(megabytes));
+        table.row(
+            &workload.name,
+            [usage[0].bytes, arrays, usage[0].bytes - arrays, usage[1].bytes - arrays].map(megabytes),
+        );
     }
     println!("{table}\nPeak resident memory, and the most array elements alive at once at 8 bytes each.");
     println!("{}.", hardware());

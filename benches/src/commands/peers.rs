@@ -17,7 +17,7 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     selection: Selection,
     /// What to compare simpc -O2 with.
-    #[arg(long, value_delimiter = ',', default_value = "lua,luajit-joff,wasmi,luajit,wasmtime,gcc,o0,o1")]
+    #[arg(long, value_delimiter = ',', default_value = "lua,luajit-joff,wasmi,luajit,wasmtime,gcc,vm")]
     peers: Vec<Peer>,
     /// Draws the ratios in an SVG file.
     #[arg(long, value_name = "FILE")]

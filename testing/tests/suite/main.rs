@@ -4,6 +4,6 @@ mod allocation;
 mod bytecode;
 mod generated;
 mod interpreter;
+mod native;
 mod programs;
-mod tiers;
 mod wasm;

@@ -140,12 +140,7 @@ impl<'a> Context<'a> {
 
     /// Records `fault`, which happened at `site` in the function whose frame is `frame`.
     pub(crate) unsafe fn fail(&mut self, fault: Fault, site: usize, frame: *mut i64) {
-        // SAFETY: the caller's contract.
-        unsafe { self.explain(fault) };
         self.stop_at(Some(Site(site)), frame);
-    }
-
-    pub(crate) unsafe fn explain(&mut self, fault: Fault) {
         self.stop = match fault.kind {
             FaultKind::Operator(operator) => operator.apply(fault.left, fault.right).err().map(Stop::from),
             // SAFETY: Shape.

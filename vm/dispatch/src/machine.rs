@@ -4,11 +4,11 @@
 
 use std::{io::Write, ops::Range};
 
-use simp_runtime::{BinaryOperator, Limit, Limits, Stop, Style};
+use simp_runtime::{Limit, Limits, Stop, Style};
 
 use crate::{
     calls::Return,
-    context::{Context, Fault, FaultKind, Finished, Image, Pause, Site},
+    context::{Context, Finished, Image, Pause, Site},
     handler::{self, Run, State},
     operands::Accumulator,
     stack::{DEPTH_LEFT, HEADER_SLOTS},
@@ -179,20 +179,5 @@ impl<'a> Machine<'a> {
     /// Stops the run.
     pub fn fail(&mut self, stop: Stop) {
         self.0.context.stop = Some(stop);
-    }
-
-    /// Stops the run with the trap of `left operator right`.
-    pub fn fail_operator(&mut self, operator: BinaryOperator, left: i64, right: i64) {
-        self.0.context.stop = operator.apply(left, right).err().map(Stop::from);
-    }
-
-    /// Stops the run because `array` is dead, or has no `index`.
-    ///
-    /// # Safety
-    ///
-    /// As for [`Self::free`].
-    pub unsafe fn fail_access(&mut self, array: i64, index: i64) {
-        // SAFETY: the caller's contract.
-        unsafe { self.0.context.explain(Fault { kind: FaultKind::Access, left: array, right: index }) }
     }
 }

@@ -122,6 +122,7 @@ fn disassemble(code: &MachineCode) -> Vec<(usize, String)> {
     options.set_uppercase_hex(false);
     options.set_branch_leading_zeros(false);
     options.set_show_branch_size(false);
+    options.set_signed_immediate_operands(true);
     // After the last instruction come zeros, and then the large constants.
     let instructions = Decoder::new(64, &code.bytes, DecoderOptions::NONE);
     let mut end = code.bytes.len();

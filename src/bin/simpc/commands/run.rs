@@ -125,12 +125,12 @@ impl Run<'_> {
     fn on_vm(&self, engine: simpc::Engine, output: &mut Output) -> Result<End, Failure> {
         let program = self.arguments.compile.program(self.file, self.reporter)?;
         let unavailable = |reason| Failure::usage(format!("`--engine native` cannot run here: {reason}"));
-        let program = program.with_engine(engine).map_err(unavailable)?;
+        let runner = program.on(engine).map_err(unavailable)?;
         let input = self.arguments.input.value(|| program.reads_input(), self.reporter);
         if !self.arguments.stats {
-            return Ok((program.run(input, &self.limits, output), None));
+            return Ok((runner.run(input, &self.limits, output), None));
         }
-        let outcome = program.run_counted(input, &self.limits, output);
+        let outcome = runner.run_counted(input, &self.limits, output);
         Ok((outcome.result, outcome.steps))
     }
 
