@@ -11,7 +11,7 @@ use crate::Choices;
 const ORIGINS: [i64; 9] = [0, 0, 0, 0, i64::MAX - 9, i64::MIN + 9, 1 << 31, 1 << 62, -(1 << 62)];
 
 /// A random SIMP program of that kind. Its input must be small, since it serves to hide constants.
-pub fn sweeping_program(choices: &mut Choices) -> String {
+pub(crate) fn sweeping_program(choices: &mut Choices) -> String {
     let mut text = "func release(a: [int], now: bool) { if now { free a; } }\n".to_owned();
     let mut calls = String::new();
     for number in 0..=choices.below(3) {
