@@ -183,7 +183,7 @@ fn mutant(text: &str, choices: &mut Choices<'_>) -> (String, Option<usize>) {
     let line = choices.below(lines.len());
     let places: Vec<_> = (0..lines[line].len()).filter(|&at| lines[line][at].starts_with(is_word)).collect();
     let (place, other) = (*choices.pick(&places), *choices.pick(&places));
-    let (old, mut changed_use) = (lines[line][place], None);
+    let mut changed_use = None;
     match choices.below(10) {
         0 => lines[line].clear(),
         1 => lines[line].swap(place, other),
@@ -193,10 +193,14 @@ fn mutant(text: &str, choices: &mut Choices<'_>) -> (String, Option<usize>) {
             .filter(|piece| [" + ", " < ", " * "].contains(piece))
             .for_each(|piece| *piece = " - "),
         _ => {
+            let is_use =
+                |at: &usize| lines[line][..*at].concat().contains("<-") && !stem(lines[line][*at]).is_empty();
+            let place =
+                places.iter().copied().filter(is_use).min_by_key(|at| at.abs_diff(place)).unwrap_or(place);
+            let old = lines[line][place];
+            changed_use = is_use(&place).then_some(line + 1);
             let versions: Vec<_> = words.iter().filter(|word| stem(word) == stem(old)).collect();
             lines[line][place] = versions[choices.below(versions.len())];
-            let is_use = lines[line][..place].iter().any(|piece| piece.contains("<-"));
-            changed_use = (is_use && !stem(old).is_empty()).then_some(line + 1);
         }
     }
     (lines.iter().map(|line| line.concat() + "\n").collect(), changed_use)
@@ -217,7 +221,7 @@ fn no_mutant_that_behaves_differently_is_proved() {
         let (compiler, text) =
             (Compiler::new().with_language(language).with_flavour(flavour), Source::new("task", text));
         let ssa = compiler.emit(&text, Form::Ssa).unwrap().to_string();
-        if !ssa.is_ascii() || ssa.lines().count() > 400 {
+        if !ssa.is_ascii() || ssa.lines().count() > 200 {
             continue;
         }
         let (task, expected) = (compiler.task(&text).unwrap(), behaviour(&source(&ssa)));

@@ -10,7 +10,8 @@ fn source(code: &str) -> Source {
     Source::new("f", code.replace(";; ", "\n"))
 }
 
-/// Checks what `code` prints for input 3, result included: as written on the machine, and on the VM.
+/// Checks what `code` prints for input 3, result included: on the machine at each stage, also when
+/// that is printed and read back, and on the VM.
 #[track_caller]
 fn prints(language: Language, code: &str, expected: &str) {
     let (compiler, limits) =
@@ -23,6 +24,15 @@ fn prints(language: Language, code: &str, expected: &str) {
         let machine = compiler.machine(&source(code), stage, 3, &limits);
         let result = machine.unwrap_or_else(|error| panic!("{error}")).run(&mut output).result.unwrap();
         assert_eq!(shown(output, result), expected, "at {stage:?}");
+    }
+    for (stage, printed_as) in
+        [(Stage::Pa, language), (Stage::Ssa, Ssa), (Stage::Opt, Ssa), (Stage::Relabelled, Pa)]
+    {
+        let (printed, mut output) = (compiler.listing(&source(code), stage).unwrap().to_string(), Vec::new());
+        let machine =
+            Compiler::new().with_language(printed_as).machine(&source(&printed), Stage::Pa, 3, &limits);
+        let result = machine.unwrap_or_else(|error| panic!("{error}")).run(&mut output).result.unwrap();
+        assert_eq!(shown(output, result), expected, "read back from {stage:?}");
     }
     for optimization in [Optimization::None, Optimization::Full] {
         let mut output = Vec::new();
@@ -145,6 +155,7 @@ fn a_hint_is_likely_right_or_left_out() {
         (Simp, "print(input // 2); // half", "`//` starts a comment"),
         (Pa, "[info] 1: x <- 1;; [info] 2: ret", "a build tool's prefix"),
         (Simp, "[INFO] x = 1;", "a build tool's prefix"),
+        (Pa, "1: x <- rem input 2;; 2: ret", "expected an operator"),
         (Pa, "[other] 1: ret", "expected an instruction"),
         (Ssa, "1: x.0 <- 1;; 2: ret", "`x.0` is a name with a version after a `.`"),
         (Simp, "y = x.0;", "`x.0` is a name"),

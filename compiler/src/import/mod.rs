@@ -114,6 +114,9 @@ fn adopt(subjects: &Subjects<'_>, listing: &Listing, diagnostics: &mut Diagnosti
         if !diagnostics.has_errors() {
             phis::warn_of_needless(subject, &function, diagnostics);
         }
+        if function.signature.name.is_none() {
+            restore_input(&mut function);
+        }
         function
     });
     let functions = functions.collect();
@@ -124,6 +127,15 @@ fn adopt(subjects: &Subjects<'_>, listing: &Listing, diagnostics: &mut Diagnosti
         inlined_calls: inlined_calls.clone(),
         result_style: *result_style,
     })
+}
+
+/// Later stages are read back as PA, where `input` has no version. It is the main program's first variable.
+fn restore_input(main: &mut Function) {
+    let input = main.variables.keys().next().expect("the main program has `input`");
+    let version = std::mem::replace(&mut main.signature.parameters[0], input);
+    for block in main.blocks.values_mut().filter(|_| version != input) {
+        block.rename_variables(|variable| if variable == version { input } else { variable });
+    }
 }
 
 fn rename_result_register(subject: &Subject<'_>, function: &mut Function) -> Vec<UnassignedUse> {

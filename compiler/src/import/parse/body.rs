@@ -111,7 +111,10 @@ fn lines<'a>(
             let parsed = match content.is_at_phi() {
                 true => parser.phi(content).map(|phi| phis.push(phi)),
                 // A name on a line of its own, with another label after it.
-                false if content.is_at_end() && word.is_some() => Ok(statement = Statement::Nop),
+                false if content.is_at_end() && word.is_some() => {
+                    statement = Statement::Nop;
+                    Ok(())
+                }
                 false => parser.statement(content).map(|parsed| statement = parsed),
             };
             if let Err(error) = parsed {

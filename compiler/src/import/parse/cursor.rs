@@ -13,8 +13,8 @@ pub(super) type Parsed<T> = Result<T, Diagnostic>;
 
 pub(super) const MINUS: Kind = Kind::Operator(BinaryOperator::Subtract);
 
-/// `phi`, and the three letters that people paste for it.
-const PHI: [&str; 4] = ["phi", "φ", "ϕ", "Φ"];
+/// `phi`, and the letters that people paste for it.
+const PHI: [&str; 6] = ["phi", "Phi", "PHI", "φ", "ϕ", "Φ"];
 
 /// A label as it stands in the text: `4`, `2.1` or `again`.
 #[derive(Clone, Copy)]

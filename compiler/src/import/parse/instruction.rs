@@ -319,6 +319,8 @@ impl<'a, 'p> RowParser<'a, 'p> {
             return row.expected("`<-`");
         }
         let near = nearest_name(word, FORMS.map(|(known, _)| known).into_iter().chain(["begin", "end"]));
+        // Any short word is one edit from some instruction: `rem` from `ret`, `and` from `end`.
+        let near = near.filter(|near| word.len().max(near.len()) > 3);
         let advice = match (word, near) {
             ("ifnot" | "iffalse" | "ifFalse" | "ifz", _) => {
                 "write `ifn s goto l`, which jumps when `s` is 0".to_owned()
@@ -327,6 +329,7 @@ impl<'a, 'p> RowParser<'a, 'p> {
                 "all control flow is written with `ifn s goto l` and `goto l`".to_owned()
             }
             ("int" | "bool" | "var" | "let", _) => format!("variables are not declared: remove `{word}`"),
+            ("jmp" | "jump" | "br", _) => "a jump is written `goto l`".to_owned(),
             ("return", _) => "write `rret <- s`, and then `ret`".to_owned(),
             ("phi" | "φ", _) => "a φ is written `d <- phi(3:s0, 8:s2)`".to_owned(),
             _ if self.outline.by_name.contains_key(word) => format!("call it with `call {word}`"),
