@@ -48,13 +48,15 @@ pub(crate) fn assign_registers(
     let mut shapes: PrimaryMap<Register, Shape> =
         function.parameter_registers().map(|parameter| function.registers[parameter]).collect();
     let mut assigned: PrimaryMap<Register, Register> = function.registers.keys().collect();
-    let mut pools = HashMap::<(Shape, bool), Pool>::new();
+    let (mut for_numbers, mut for_arrays) = (<[Pool; 2]>::default(), HashMap::<Shape, [Pool; 2]>::new());
     for (class, interval) in intervals(&ranges, &classes) {
         if function.is_parameter(class) {
             continue;
         }
         let shape = function.registers[class];
-        let pool = pools.entry((shape, interval.crosses_blocks)).or_default();
+        let pools =
+            if shape == Shape::Number { &mut for_numbers } else { for_arrays.entry(shape).or_default() };
+        let pool = &mut pools[usize::from(interval.crosses_blocks)];
         let is_free = pool.peek().is_some_and(|&Reverse((busy_until, _))| busy_until <= interval.start);
         let reused = if is_free { pool.pop() } else { None };
         assigned[class] = reused.map_or_else(|| shapes.push(shape), |Reverse((_, register))| register);

@@ -78,11 +78,13 @@ fn thread(function: &mut Function) {
 fn reachable(function: &Function) -> Vec<bool> {
     let mut reached = vec![false; function.code.len()];
     let mut pending = vec![0];
-    while let Some(position) = pending.pop() {
-        if !std::mem::replace(&mut reached[position], true) {
+    while let Some(mut position) = pending.pop() {
+        while !std::mem::replace(&mut reached[position], true) {
             let instruction = &function.code[Address::new(position)];
-            pending.extend(instruction.target().map(Address::index));
-            pending.extend(instruction.falls_through().then_some(position + 1));
+            if let Some(target) = instruction.target() {
+                pending.push(target.index());
+            }
+            position += usize::from(instruction.falls_through());
         }
     }
     reached

@@ -44,11 +44,12 @@ impl LiveRanges {
             instruction.for_each_source(|source| mentions.push((source, reading(address))));
             mentions.extend(instruction.destination().map(|destination| (destination, writing(address))));
         }
-        let edges = flow.blocks().flat_map(|from| flow.successors(function, from).map(move |to| (to, from)));
+        let mut edges = Vec::with_capacity(2 * flow.blocks().len());
+        flow.blocks().for_each(|from| flow.successors(function, from).for_each(|to| edges.push((to, from))));
         let mentions = Groups::new(function.registers.len(), mentions.iter().copied());
         let mut walk = Walk {
             flow,
-            predecessors: Groups::new(flow.blocks().len(), edges.collect::<Vec<_>>().iter().copied()),
+            predecessors: Groups::new(flow.blocks().len(), edges.iter().copied()),
             marks: table(flow.blocks().len()),
             pending: Vec::new(),
             found: Vec::new(),
@@ -56,7 +57,7 @@ impl LiveRanges {
         let budget = (STEPS_FOR_ALL / function.registers.len().max(1)).max(STEPS_FOR_EACH);
 
         let mut ranges = Self {
-            segments: Vec::new(),
+            segments: Vec::with_capacity(function.code.len()),
             extents: PrimaryMap::with_capacity(function.registers.len()),
             crosses_blocks: table(function.registers.len()),
         };

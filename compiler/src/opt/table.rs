@@ -117,7 +117,7 @@ impl Level {
                 "copy-prop dce tail-calls inline \
                  sccp simplify-cfg thread-jumps gvn simplify-cfg \
                  rotate thread-jumps rotate licm version peel gvn simplify-cfg \
-                 copy-prop dce simplify-cfg unroll schedule layout"
+                 dce simplify-cfg unroll schedule layout"
             }
         };
         names.split_whitespace().map(|name| Pass::named(name).expect("each is in the table")).collect()

@@ -5,7 +5,7 @@
 //! each value that no φ makes. A φ is then a copy of `x` exactly when every path to it passes `x`:
 //! when `x` dominates it in this graph of values.
 
-use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl, packed_option::PackedOption};
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl, packed_option::PackedOption};
 use hashbrown::HashMap;
 
 use crate::{
@@ -25,20 +25,25 @@ pub(crate) fn redundant_phis(
     mut resolve: impl FnMut(Operand) -> Operand,
 ) -> Vec<(Variable, Operand)> {
     // Nearly every φ is cleared at once: it has two operands, neither of them a φ that is in doubt.
-    let mut in_doubt = EntitySet::new();
-    let mut phis: Vec<&Phi> = function.laid_out().flat_map(|(_, block)| &block.phis).collect();
-    phis.retain(|phi| resolve(phi.destination.into()) == phi.destination.into());
-    in_doubt.extend(phis.iter().rev().map(|phi| phi.destination));
-    phis.retain(|phi| {
-        let operands = phi.operands.values().map(|&operand| resolve(operand));
-        let mut sure =
-            operands.filter(|value| value.variable().is_none_or(|variable| !in_doubt.contains(variable)));
-        let is_needed = sure.next().is_some_and(|first| sure.any(|other| other != first));
-        drop(sure);
-        if is_needed {
-            in_doubt.remove(phi.destination);
+    let (mut phis, mut in_doubt) = (Vec::<&Phi>::new(), function.variables.table::<bool>());
+    for (_, block) in function.laid_out() {
+        for phi in block.phis.iter().filter(|phi| resolve(phi.destination.into()) == phi.destination.into()) {
+            in_doubt[phi.destination] = true;
+            phis.push(phi);
         }
-        !is_needed
+    }
+    phis.retain(|phi| {
+        let mut first = None;
+        for &operand in phi.operands.values() {
+            let value = resolve(operand);
+            if value.variable().is_none_or(|variable| !in_doubt[variable])
+                && *first.get_or_insert(value) != value
+            {
+                in_doubt[phi.destination] = false;
+                return false;
+            }
+        }
+        true
     });
     if phis.is_empty() {
         return Vec::new();

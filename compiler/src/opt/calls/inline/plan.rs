@@ -21,9 +21,9 @@ const LARGEST_CALLED_ONCE: usize = 1000;
 /// The size to which a function may grow by being inlined into itself, and to how many levels.
 const LARGEST_UNROLLED: usize = 128;
 const MOST_LEVELS: u32 = 2;
-/// Calls that may run often can take an eighth of the budget. The others leave them half of that.
+/// Calls that may run often can take an eighth of the budget. The others may take a third of that.
 const PARTS_FOR_HOT: usize = 8;
-const PARTS_FOR_COLD: usize = 16;
+const PARTS_FOR_COLD: usize = 24;
 
 /// The place of a call.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -69,10 +69,14 @@ impl Plan {
             for call in &calls[caller] {
                 let Some(added) = sizes[call.callee] else { continue };
                 let is_hot = call.loop_depth > 0 || hot.contains(caller);
-                let (largest, share) = if is_hot { (LARGEST_HOT, for_hot) } else { (TINY, for_cold) };
-                // At its only call, a callee is moved rather than copied.
-                let is_moved = call_counts[call.callee] == 1 && added <= LARGEST_CALLED_ONCE;
-                if is_moved || added <= largest && share.pay(added) {
+                let share = if is_hot { for_hot } else { for_cold };
+                let is_inlined = if call_counts[call.callee] == 1 && added <= LARGEST_CALLED_ONCE {
+                    // The callee is moved, and nothing grows. But moving takes time, and a cold call saves none.
+                    is_hot || share.pay(program.functions[call.callee].size())
+                } else {
+                    added <= if is_hot { LARGEST_HOT } else { TINY } && share.pay(added)
+                };
+                if is_inlined {
                     plan.sites.insert(call.site);
                     plan.growing.insert(caller);
                     size += added;
