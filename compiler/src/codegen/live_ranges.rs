@@ -25,7 +25,7 @@ fn writing(address: Address) -> Point {
 }
 
 /// The steps that the walks of one function may take in all, shared evenly among its registers…
-const STEPS_FOR_ALL: usize = 1 << 20;
+const STEPS_FOR_ALL: usize = 1 << 19;
 /// …of which each may take at least this many.
 const STEPS_FOR_EACH: usize = 32;
 
@@ -152,7 +152,13 @@ impl Walk<'_> {
         if mark.last_write.is_none() && !std::mem::replace(&mut mark.live_in, true) {
             self.pending.push(block);
         }
-        self.found.push(start..end);
+        // Most segments touch the one before, and joining those at once leaves little to sort.
+        match self.found.last_mut() {
+            Some(last) if start <= last.end && last.start <= end => {
+                *last = start.min(last.start)..end.max(last.end)
+            }
+            _ => self.found.push(start..end),
+        }
     }
 
     fn mark(&mut self, register: Register, block: BasicBlock) -> &mut Mark {
