@@ -42,7 +42,7 @@ pub(crate) struct Arguments {
     #[arg(long, default_value_t = 0, requires = "search")]
     first: u64,
     /// How many times the smaller program repeats a group.
-    #[arg(long, default_value_t = 300, requires = "search")]
+    #[arg(long, default_value_t = 100, requires = "search")]
     repeats: usize,
     #[command(flatten)]
     simpc: Simpc,

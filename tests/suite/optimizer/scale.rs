@@ -130,3 +130,14 @@ fn random_groups_stay_within_the_budget() {
         assert_within_budget("-O2", &Group::random(&mut Choices::from_seed(seed)).program(250));
     }
 }
+
+#[test]
+fn a_large_program_has_only_its_hot_calls_inlined() {
+    let calls = repeated(|n| format!("print(cold({n}), cold(input), input);"));
+    let text = format!(
+        "func cold(x: int) int {{ return x + 1; }} func hot(x: int) int {{ return x * 3; }}
+         {calls} while true {{ print(hot(input), hot(1)); }}"
+    );
+    let listing = optimized("-O2", &text).to_string();
+    assert!(listing.matches("call cold").count() == 2 * COUNT && !listing.contains("hot"));
+}

@@ -21,6 +21,8 @@ const LARGEST_CALLED_ONCE: usize = 1000;
 /// The size to which a function may grow by being inlined into itself, and to how many levels.
 const LARGEST_UNROLLED: usize = 128;
 const MOST_LEVELS: u32 = 2;
+/// In a program larger than this, calls that run seldom all stay. Inlining them takes more time than it saves.
+const LARGEST_SMALL_PROGRAM: usize = 5000;
 /// Calls that may run often can take an eighth of the budget. The others may take a third of that.
 const PARTS_FOR_HOT: usize = 8;
 const PARTS_FOR_COLD: usize = 24;
@@ -60,23 +62,22 @@ impl Plan {
         let (hot, call_counts) = survey(&graph, &calls);
 
         let mut plan = Self::default();
+        let own_sizes: PrimaryMap<FunctionId, usize> =
+            program.functions.values().map(Function::size).collect();
+        let is_small = own_sizes.values().sum::<usize>() <= LARGEST_SMALL_PROGRAM;
         let (for_hot, for_cold) = (budget.share(PARTS_FOR_HOT), budget.share(PARTS_FOR_COLD));
         // A function that calls itself never gets a size here, nor has one that is still being decided:
         // so inlining never goes round a cycle.
         let mut sizes = SecondaryMap::<FunctionId, Option<usize>>::new();
         for &caller in graph.reverse_postorder().iter().rev() {
-            let mut size = program.functions[caller].size();
+            let mut size = own_sizes[caller];
             for call in &calls[caller] {
                 let Some(added) = sizes[call.callee] else { continue };
                 let is_hot = call.loop_depth > 0 || hot.contains(caller);
-                let share = if is_hot { for_hot } else { for_cold };
-                let is_inlined = if call_counts[call.callee] == 1 && added <= LARGEST_CALLED_ONCE {
-                    // The callee is moved, and nothing grows. But moving takes time, and a cold call saves none.
-                    is_hot || share.pay(program.functions[call.callee].size())
-                } else {
-                    added <= if is_hot { LARGEST_HOT } else { TINY } && share.pay(added)
-                };
-                if is_inlined {
+                let (largest, share) = if is_hot { (LARGEST_HOT, for_hot) } else { (TINY, for_cold) };
+                // At its only call, a callee is moved rather than copied.
+                let is_moved = call_counts[call.callee] == 1 && added <= LARGEST_CALLED_ONCE;
+                if (is_hot || is_small) && (is_moved || added <= largest && share.pay(added)) {
                     plan.sites.insert(call.site);
                     plan.growing.insert(caller);
                     size += added;
