@@ -95,11 +95,14 @@ fn plan(function: &Function, analyses: &Analyses, loops: &Loops, memory: Memory)
                     .uses()
                     .any(|used| homes[used].expand().is_some_and(|home| loops.contains(around, home)))
             };
+            let saves_nothing = || {
+                is_test(block, *destination, operation)
+                    || is_sum(operation) && destination.is_some_and(is_only_for_phi)
+            };
             let is_invariant = memory.is_repeatable(operation, changed_in[innermost])
                 && !assigns_operand(&innermost)
-                && !is_test(block, *destination, operation)
-                && !(is_sum(operation) && destination.is_some_and(is_only_for_phi))
-                && !(is_guess && guesses[innermost] == MOST_GUESSES);
+                && !saves_nothing()
+                && (!is_guess || guesses[innermost] < MOST_GUESSES);
             let left = if is_invariant && cannot_trap(operation, &moved) {
                 Some(nest[nest.partition_point(assigns_operand)])
             } else {
