@@ -2,16 +2,15 @@
 //!
 //! No thread or signal watches a run. It reads the clock itself, after every so much work.
 
-use std::time::Duration;
-
-use web_time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::{Limit, Limits};
 
 /// The work between two readings of the clock. A step is one unit, and so is an element of a new array.
 const WORK_BETWEEN_READINGS: u64 = 4096;
 
-/// Keeps a run to [`Limits::max_time`]. Without that limit it never reads the clock.
+/// Keeps a run to [`Limits::max_time`]. Without that limit it never reads the clock, which
+/// `wasm32-unknown-unknown` does not have.
 #[derive(Clone, Debug)]
 pub struct Clock {
     start_and_limit: Option<(Instant, Duration)>,

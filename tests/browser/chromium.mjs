@@ -2,9 +2,10 @@
 
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
 
 const FLAGS = [
   "--headless",
@@ -84,7 +85,7 @@ export class Browser {
 }
 
 class Page {
-  /** Exceptions, anything on the console, and requests for anything but the page itself. */
+  /** Exceptions, anything on the console, and requests for anything that is not the page's own. */
   faults = [];
   #url;
   #onLoad;
@@ -99,19 +100,54 @@ class Page {
     if (method === "Runtime.consoleAPICalled")
       this.faults.push(`console.${params.type}: ${params.args[0]?.value}`);
     if (method === "Log.entryAdded") this.faults.push(params.entry.text);
-    if (method === "Network.requestWillBeSent" && params.request.url !== this.#url)
+    if (method === "Network.requestWillBeSent" && !this.#isOwn(params.request.url))
       this.faults.push(`request: ${params.request.url}`);
+  }
+
+  /** A file may ask for nothing, and a page from a server only for what lies beside it. */
+  #isOwn(url) {
+    const isBeside = this.#url.startsWith("http:") && url.startsWith(new URL(".", this.#url).href);
+    return url === this.#url || isBeside || url.startsWith("data:");
   }
 
   /** Loads `url` afresh, even if only its fragment is new. */
   async open(url) {
     for (const next of ["about:blank", url]) {
       this.#url = next.split("#")[0];
-      await Promise.all([
-        new Promise((resolve) => (this.#onLoad = resolve)),
-        this.send("Page.navigate", { url: next }),
-      ]);
+      await this.#load("Page.navigate", { url: next });
     }
+  }
+
+  reload() {
+    return this.#load("Page.reload");
+  }
+
+  #load(method, params) {
+    return Promise.all([new Promise((resolve) => (this.#onLoad = resolve)), this.send(method, params)]);
+  }
+
+  /** Waits until `condition`, which is called in the page, holds. */
+  async until(condition, ...values) {
+    const deadline = Date.now() + 120_000;
+    while (!(await this.evaluate(condition, ...values))) {
+      if (this.faults.length > 0 || Date.now() > deadline)
+        throw new Error(`in vain: ${condition}\n${this.faults.splice(0)}`);
+      await setTimeout(20);
+    }
+  }
+
+  /** Waits until the playground has shown the answers to all that it has asked. */
+  settled() {
+    return this.until(() => document.body.ariaBusy === "false");
+  }
+
+  /** Types where the keyboard's focus is. */
+  type(text) {
+    return this.send("Input.insertText", { text });
+  }
+
+  async screenshot(path) {
+    writeFileSync(path, (await this.send("Page.captureScreenshot")).data, "base64");
   }
 
   /** The result of calling `action` in the page. */
@@ -163,16 +199,31 @@ class Page {
   }
 
   /** Presses keys such as `d`, `ArrowRight` or `Shift+ArrowRight`. */
-  async press(...keys) {
-    const [SHIFT, CODES] = [8, { ArrowDown: 40, Escape: 27 }];
-    for (const name of keys) {
-      const key = name.replace("Shift+", "");
-      const event = { key, modifiers: key === name ? 0 : SHIFT, windowsVirtualKeyCode: CODES[key] };
-      for (const type of ["keyDown", "keyUp"]) await this.send("Input.dispatchKeyEvent", { type, ...event });
+  async press(...names) {
+    const MODIFIERS = { Control: 2, Shift: 8 };
+    const CODES = {
+      Backspace: 8,
+      Tab: 9,
+      Enter: 13,
+      Escape: 27,
+      End: 35,
+      Home: 36,
+      ArrowUp: 38,
+      ArrowDown: 40,
+    };
+    for (const name of names) {
+      const [key, modifier] = name.split("+").reverse();
+      const event = { key, modifiers: MODIFIERS[modifier], windowsVirtualKeyCode: CODES[key] };
+      await this.send("Input.dispatchKeyEvent", {
+        type: "keyDown",
+        text: name === "Enter" ? "\r" : undefined,
+        ...event,
+      });
+      await this.send("Input.dispatchKeyEvent", { type: "keyUp", ...event });
     }
   }
 
-  /** Picks an option of a `select`, whose list is no part of the page. */
+  /** Picks an option of a `select`, whose list is no part of the page, or fills a field. */
   choose(query, value) {
     const pick = (query, value) => {
       const select = Object.assign(document.querySelector(query), { value });

@@ -4,18 +4,15 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { after, before, test } from "node:test";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { pathToFileURL } from "node:url";
 
 import { Browser } from "./chromium.mjs";
+import { SIMPC, program } from "./project.mjs";
 
-const ROOT = fileURLToPath(new URL("../..", import.meta.url));
-const SIMPC = process.env.SIMPC ?? resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target", "debug/simpc");
-
-const program = (path) => readFileSync(join(ROOT, "programs", path), "utf8").replace(/^\/\/.*\n/gm, "");
 const SUM = "x = input;\ns = 0;\nc = 0;\nwhile c < x {\n    s = c + s;\n    c = c + 1;\n}\nreturn s;\n";
 const PAIRS = program("examples/pairs.simp");
 const AVERAGE = program("examples/average.simp");
@@ -73,7 +70,7 @@ feature("any two stages stand side by side, and idle passes fold away", async ()
     "relabelled",
     "bytecode",
   ]);
-  await page.click("#fold", "1 pass changed nothing");
+  await page.click("#fold", "Show the pass that changed nothing");
   await shows(".stage.idle .name", ["sccp (2)"]);
 
   await page.click('[data-argument="left pa"]');
@@ -87,6 +84,7 @@ feature("any two stages stand side by side, and idle passes fold away", async ()
     ["sccp", "copy-prop"],
   );
   await page.press("[", "[");
+  await shows("#diff-body", []);
   await says("#left-body", /s <- c \+ s/);
   await says("#right-body", /s2 <- c1 \+ s1/);
   await page.press("w");
@@ -95,7 +93,7 @@ feature("any two stages stand side by side, and idle passes fold away", async ()
 
 feature("the diff marks what a pass did, and not the labels that moved", async () => {
   await explore(SUM, "3 --passes sccp");
-  await page.press("]", "d");
+  await page.press("]");
   await shows('[data-side="left"] .row[data-change="removed"] .text', ["s0 <- 0", "c0 <- 0"]);
   await shows("#diff-body .changed", ["s0", "c0", "0", "0"]);
   await shows(".tally", ["2 removed", "2 changed"]);
@@ -103,6 +101,53 @@ feature("the diff marks what a pass did, and not the labels that moved", async (
   await shows('#diff-body [data-side="right"] .row[data-mark] .text', ["s2 <- c1 + s1"]);
   await page.click("#diff");
   await shows("#diff-body", []);
+});
+
+feature("a click on a pass shows what it changed, and why", async () => {
+  const text = "k = 2 + 2;\ni = 0;\nwhile i < 9 {\n    print(input * k);\n    i = i + 1;\n}\n";
+  await explore(text, "3 --passes sccp,licm");
+  await page.click(".stage .name", "sccp");
+  await shows("#remarks span:last-child", ["k0 is 4 on every path.", "i0 is 0 on every path."]);
+  await page.click(".stage .name", "licm");
+  await says("#remarks", /t1_0 is moved out of the loop at 1: it is the same in every round/);
+  await page.click("#remarks button");
+  await shows("#diff-body .row[data-mark] .text", ["t1_0 <- input * 4", "t1_0 <- input * 4"]);
+});
+
+feature("it opens on the main program's source, and the whole dominator tree is in view", async () => {
+  await explore(program("held-out/shortest_paths.simp"), "3 --max-steps 1000");
+  const firstInView = () => {
+    const { left, top } = document.querySelector("#left-body").getBoundingClientRect();
+    return document.elementFromPoint(left + 60, top + 10).closest(".row").className;
+  };
+  await page.press("o");
+  for (const name of await page.evaluate(() =>
+    [...document.querySelector("#function")].map((one) => one.value),
+  )) {
+    assert.equal(await page.evaluate(firstInView), "row");
+    await page.choose("#function", name);
+    const overflow = (body = document.querySelector("#right-body")) => [
+      body.scrollWidth - body.clientWidth,
+      body.scrollHeight - body.clientHeight,
+    ];
+    assert.deepEqual(await page.evaluate(overflow), [0, 0], name);
+  }
+});
+
+feature("broken SSA is drawn with its faults, and labels stay as they were written", async () => {
+  await explore(program("cases/not_dominated.ssa"), "1", { name: "broken.ssa" });
+  assert.equal((await page.texts("#right-body .faulty")).length, 1);
+  await page.click("#panel .fault");
+  await shows(marked("right", "selected"), await page.texts("#right-body .faulty"));
+  await page.press("ArrowRight");
+  await says("#panel", /cannot run/);
+
+  await explore("x <- input\nagain: x <- x - 1\nifn x goto done\ngoto again\ndone: ret\n", "2", {
+    name: "named.pa",
+  });
+  await page.press("ArrowRight", "ArrowRight");
+  await says("#choice", /→ again, so it takes x0/);
+  await says(marked("right", "chosen"), /x0/);
 });
 
 feature("a line or an instruction lights up in the other stages", async () => {
@@ -134,11 +179,12 @@ feature("a block shows what it dominates, its frontier and its live variables", 
   assert.equal(await chipsUnder("Dominates"), "16 18 19");
   assert.equal(await chipsUnder("Dominance frontier"), "4");
   assert.equal(await chipsUnder("Live in"), "count2 i1 input step1");
-  for (const view of ["o", "g"]) {
-    await page.press(view);
-    await shows(`${marked("right", "dominated")} .label`, ["18", "19", "20"]);
-    await shows(`${marked("right", "frontier")} .label`, ["4", "5"]);
-  }
+  await page.press("o");
+  await shows(`${marked("right", "dominated")} .name`, ["18", "19"]);
+  await shows(`${marked("right", "frontier")} .name`, ["4"]);
+  await page.press("g");
+  await shows(`${marked("right", "dominated")} .label`, ["18", "19", "20"]);
+  await shows(`${marked("right", "frontier")} .label`, ["4", "5"]);
   await page.click("#panel .chip", "count2");
   await says(marked("right", "definition"), /^count2 <- phi/);
 });
@@ -302,7 +348,7 @@ feature("every stage and view of PA, SSA and SIMP can be shown, with anything se
       let clicks = 0;
       for (const stage of all(".stage .name").map((name) => name.dataset.argument)) {
         click(all(`.name[data-argument="${stage}"]`)[0]);
-        for (const view of ["dom", "code", "cfg"]) click(all(`[data-argument="right ${view}"]`)[0]);
+        for (const view of ["code", "dom", "cfg"]) click(all(`[data-argument="right ${view}"]`)[0]);
         for (const element of all("#right-body :is([data-row], [data-block], [data-value]:first-child)")) {
           click(element);
           clicks += all('#right-body :is([data-mark~="selected"], [data-mark="value"])').length > 0;
@@ -327,6 +373,6 @@ feature("a program of 2,000 lines gives a modest file, without its large graph",
   await page.press("c");
   await page.click('[data-line="1999"]');
   await says(marked("right", "related"), /\+ 499/);
-  await page.press("]", "d", "n");
+  await page.press("]", "n");
   await says("#diff-body", /\+ 499/);
 });

@@ -65,12 +65,14 @@ fn every_link_leads_to_a_file_and_a_heading() {
 fn every_path_that_the_docs_name_exists() {
     let root = Path::new(ROOT);
     let is_folder = |name: &str| !["", ".", "..", "target"].contains(&name) && root.join(name).is_dir();
+    // The playground is there only once it is built.
+    let exists = |word: &str| word == "web/dist" || root.join(word).exists();
     let mut missing = Vec::new();
     for path in pages() {
         let page = fs::read_to_string(&path).unwrap();
         let words = page.split(|letter: char| !letter.is_alphanumeric() && !"/._-".contains(letter));
         for word in words.map(|word| word.trim_end_matches('.')) {
-            if word.split_once('/').is_some_and(|(first, _)| is_folder(first)) && !root.join(word).exists() {
+            if word.split_once('/').is_some_and(|(first, _)| is_folder(first)) && !exists(word) {
                 missing.push(format!("{}: {word}", path.display()));
             }
         }

@@ -241,3 +241,53 @@ fn a_large_function_has_its_blocks_but_no_pictures() {
             .all(|picture| page.pooled("pictures", picture).to_string().contains("not drawn"))
     );
 }
+
+/// The sentences on the last of `passes`, with `@` and a row for each label.
+fn remarks(passes: &str, text: &str) -> Vec<String> {
+    let page = Page::of(&format!("1 --passes {passes}"), text);
+    let pass = page.stages().filter(|stage| stage["isPass"] == true).last().unwrap();
+    let remarks = items(&pass["remarks"]).flat_map(|function| items(&function[1]));
+    remarks.map(|remark| remark[1].as_str().unwrap().to_owned()).collect()
+}
+
+#[test]
+fn each_change_of_a_pass_has_its_reason() {
+    let cases: [(_, _, &[&str]); 7] = [
+        (
+            "sccp",
+            "x = 2 + 2; if x < 3 { print(1); print(2); } return x;",
+            &[
+                "`x0` is 4 on every path.",
+                "`t0` is 0 on every path.",
+                "The test at @2 is false on every path, so the branch goes.",
+                "The block at @3 can never run, so it goes.",
+            ],
+        ),
+        ("copy-prop", "x = input; return x * x;", &["`x0` is only a copy, so `input` is read in its place."]),
+        ("dce", "x = input + 1; return 2;", &["Nothing visible depends on `x0`, so it goes."]),
+        (
+            "gvn",
+            "a = input * input; b = input * input; print(a, b);",
+            &["`b0` repeats what @0 computes, so `a0` is read in its place."],
+        ),
+        (
+            "licm",
+            "i = 0; while i < 9 { k = input * 3; print(k); i = i + 1; }",
+            &["`k0` is moved out of the loop at @1: it is the same in every round."],
+        ),
+        (
+            "inline",
+            "func f(n: int) int { return n * n; } print(f(input));",
+            &["The call at @0 is replaced by the body of the function."],
+        ),
+        (
+            "ranges",
+            "x = input % 4; if x < 9 { print(x); }",
+            &["The ranges of its operands show that `t0` is always 1."],
+        ),
+    ];
+    for (pass, text, expected) in cases {
+        let said = remarks(pass, text);
+        assert!(expected.iter().all(|sentence| said.iter().any(|it| it == sentence)), "{pass}: {said:#?}");
+    }
+}

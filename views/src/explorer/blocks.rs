@@ -82,8 +82,12 @@ fn blocks(code: &Code, pools: &mut Pools) -> Json {
     let constants: BTreeMap<_, _> = constant_rows.collect();
     let text =
         |block| rows_of(code, &graph, block).map(|row| text_line(code, row, constants.get(&row))).collect();
-    let pictures = [Subject::FlowGraph, Subject::DominatorTree].map(|subject| {
-        let picture = picture::draw(subject, &graph, &tree, text);
+    let name = |block| {
+        let label = rows_of(code, &graph, block).next().map(|row| code.rows[row].label.to_string());
+        vec![TextLine { label: String::new(), text: label.unwrap_or_default() }]
+    };
+    let flow_graph = picture::draw(Subject::FlowGraph, &graph, &tree, text);
+    let pictures = [flow_graph, picture::draw(Subject::DominatorTree, &graph, &tree, name)].map(|picture| {
         pools
             .pictures
             .add(picture.map_or_else(|why| why.to_string().into(), |it| geometry(it, code.notation)))

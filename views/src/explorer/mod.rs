@@ -1,5 +1,6 @@
 //! The page of `simpc explore`: what the compiler and the machine did as JSON, and the styles and
-//! scripts that show it. `script/data.js` reads what the files here write.
+//! scripts that show it. `script/data.js` reads what the files here write. The playground in `web/` shows
+//! the same JSON with the same scripts.
 
 mod blocks;
 mod bytecode;
@@ -32,23 +33,26 @@ const STYLES: [&str; 6] = [
     include_str!("style/panel.css"),
 ];
 
-/// They share one scope, and only the last does anything by itself.
-const SCRIPTS: [&str; 16] = [
+/// Each imports only from those before it, and no two declare the same name. So without their imports
+/// they make one module.
+const SCRIPTS: [&str; 18] = [
     include_str!("script/dom.js"),
     include_str!("script/data.js"),
     include_str!("script/state.js"),
     include_str!("script/provenance.js"),
     include_str!("script/diff.js"),
     include_str!("script/replay.js"),
-    include_str!("script/marks.js"),
     include_str!("script/listing.js"),
+    include_str!("script/marks.js"),
     include_str!("script/graph.js"),
     include_str!("script/panes.js"),
     include_str!("script/pipeline.js"),
     include_str!("script/selection-panel.js"),
+    include_str!("script/changes-panel.js"),
     include_str!("script/machine-panel.js"),
     include_str!("script/counts-panel.js"),
     include_str!("script/input.js"),
+    include_str!("script/render.js"),
     include_str!("script/main.js"),
 ];
 
@@ -80,11 +84,18 @@ pub fn page(source: &Source, stages: &Stages, exploration: &Exploration, counts:
         page += &match placeholder {
             "file" => markup::escaped(source.name()).to_string(),
             "styles" => STYLES.join("\n"),
+            "frame" => include_str!("frame.html").to_owned(),
+            "keys" => include_str!("keys.html").to_owned(),
             "data" => markup::embedded(&data),
-            "scripts" => SCRIPTS.join("\n"),
+            "scripts" => SCRIPTS.map(without_imports).join("\n"),
             _ => unreachable!("the template has no other placeholder"),
         };
         rest = after;
     }
     page + rest
+}
+
+/// What follows the last import of `script`.
+fn without_imports(script: &str) -> &str {
+    script.rsplit_once(".js\";\n").map_or(script, |(_, rest)| rest)
 }

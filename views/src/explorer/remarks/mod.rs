@@ -6,7 +6,7 @@
 mod pairing;
 mod version;
 
-use std::collections::HashSet;
+use std::{collections::HashSet, mem::discriminant};
 
 use serde_json::{Value as Json, json};
 use simp_compiler::ir::{Operation, Statement};
@@ -19,6 +19,9 @@ use super::code::Code;
 
 /// The most remarks on one pass and one function.
 const MOST: usize = 100;
+
+/// The passes that remove a value by putting one other in its place, or none.
+const SIMPLIFYING: [&str; 7] = ["sccp", "copy-prop", "dce", "simplify-cfg", "gvn", "ranges", "hoist"];
 
 /// Each remark is the position of a row of `before`, and a sentence on it.
 pub(super) fn describe(pass: &str, before: &Code, after: &Code) -> Json {
@@ -46,7 +49,7 @@ impl Change<'_> {
         }
         match self.pairing.survivors[row] {
             Some(survivor) => self.moved(row, survivor).or_else(|| self.rewritten(row, survivor)),
-            None if !self.before.may_run(row) => {
+            None if !self.before.is_reachable(row) || (self.pass == "sccp" && !self.before.may_run(row)) => {
                 Some(format!("The block at @{} can never run, so it goes.", self.before.leader(row)))
             }
             None => self.removed(row),
@@ -76,8 +79,7 @@ impl Change<'_> {
             ("thread-jumps", _) => format!(
                 "One way into @{block} decides the branch that follows, so it gets its own copy without the test."
             ),
-            ("inline" | "tail-calls", _) => return None,
-            _ => format!("The code at @{block} is copied."),
+            _ => return None,
         })
     }
 
@@ -107,17 +109,20 @@ impl Change<'_> {
         let name = self.before.assigned(row)?;
         let (old, new) = (self.before.operation(row)?, self.after.operation(survivor)?);
         let text = &self.after.code.rows[survivor].text;
+        let (_, value) = text.split_once(" <- ").filter(|_| *text != self.before.code.rows[row].text)?;
         let is_other_operation = match (old, new) {
             (Operation::Binary { operator: old, .. }, Operation::Binary { operator: new, .. }) => old != new,
-            _ => std::mem::discriminant(old) != std::mem::discriminant(new),
+            _ => discriminant(old) != discriminant(new),
         };
-        if self.pass == "reassociate" && *text != self.before.code.rows[row].text {
-            Some(format!("`{name}` becomes `{text}`, so that the terms that never change are added first."))
-        } else if self.pass == "ranges" && is_other_operation {
-            Some(format!("The ranges of its operands let `{name}` become `{text}`."))
-        } else {
-            is_other_operation.then(|| format!("`{name}` becomes `{text}`, which has the same value."))
-        }
+        let reason = match self.pass {
+            "reassociate" => "so that the terms that never change are added first",
+            _ if !is_other_operation => return None,
+            "gvn" => "which has the same value",
+            "ranges" => "which the ranges of its operands allow",
+            "layout" => "the opposite test, so that its branch can jump the other way",
+            _ => return None,
+        };
+        Some(format!("`{name}` becomes `{value}`, {reason}."))
     }
 
     fn removed(&self, row: usize) -> Option<String> {
@@ -147,6 +152,8 @@ impl Change<'_> {
                 None if self.pass == "thread-jumps" => format!("Each way to the test at @{row} decides it."),
                 None => format!("The branch at @{row} is no longer needed."),
             }),
+            // A pass that copies code gives a value several names, and then no one of them replaces it.
+            _ if !SIMPLIFYING.contains(&self.pass) => None,
             _ => self.removed_value(row, self.before.assigned(row)?),
         }
     }
@@ -163,15 +170,16 @@ impl Change<'_> {
             return Some(format!("`{name}` is {value} on every path."));
         }
         Some(match replacement {
-            Some(Read::Constant(value)) => format!("`{name}` can only be {value} where it is read."),
+            Some(Read::Constant(value)) if self.pass == "ranges" => {
+                format!("The ranges of its operands show that `{name}` is always {value}.")
+            }
+            Some(Read::Constant(value)) => {
+                format!("`{name}` can only be {value}, which is read in its place.")
+            }
             Some(Read::Variable(other)) if is_copy => {
                 format!("`{name}` is only a copy, so `{other}` is read in its place.")
             }
             Some(Read::Variable(other)) if is_phi => {
-                self.before
-                    .definition(other)
-                    .map(drop)
-                    .or(reads.contains(&Read::Variable(other)).then_some(()))?;
                 format!("The φ for `{name}` always gives `{other}`, which is read in its place.")
             }
             Some(Read::Variable(other)) if self.pass == "hoist" => {
@@ -185,9 +193,6 @@ impl Change<'_> {
                 }
                 _ => format!("`{name}` need not be computed: `{other}` is read in its place."),
             },
-            None if is_phi && !matches!(self.pass, "sccp" | "copy-prop" | "gvn" | "simplify-cfg") => {
-                return None;
-            }
             None => format!("`{name}` is no longer needed."),
         })
     }

@@ -43,24 +43,29 @@ impl<'a> Pairing<'a> {
 
         let mut replacements = HashMap::new();
         for (old, new) in survivors.iter().enumerate().filter_map(|(old, new)| Some((old, (*new)?))) {
-            let (old, new) = (before.reads(old), after.reads(new));
-            // A pass may swap operands, so only those that one side lacks are paired.
-            let gone = old.iter().filter(|read| !new.contains(read));
-            let come = new.iter().filter(|read| !old.contains(read));
-            if old.len() == new.len()
-                && old.len() <= MOST_OPERANDS
-                && gone.clone().count() == come.clone().count()
-            {
-                for (&gone, &come) in gone.zip(come) {
-                    if let Read::Variable(name) = gone {
-                        replacements.entry(name).or_insert(come);
-                    }
-                }
+            for (name, read) in replaced(&before.reads(old), &after.reads(new)) {
+                replacements.entry(name).or_insert(read);
             }
         }
         Self { is_copied: before.rows().map(is_left_over).collect(), survivors, replacements }
     }
 }
 
-/// Comparing the operands of two rows takes quadratic time.
-const MOST_OPERANDS: usize = 32;
+/// Each variable that only `old` reads, with what `new` reads in its place.
+fn replaced<'a>(old: &[Read<'a>], new: &[Read<'a>]) -> Vec<(&'a str, Read<'a>)> {
+    /// The comparison takes quadratic time.
+    const MOST_OPERANDS: usize = 32;
+    if old.len() != new.len() || old.len() > MOST_OPERANDS {
+        return Vec::new();
+    }
+    let mut new = new.to_vec();
+    // A pass may have swapped the operands.
+    if old.len() == 2 && old[0] != new[0] && old[1] != new[1] && (old[0] == new[1] || old[1] == new[0]) {
+        new.reverse();
+    }
+    let pair = |(old, &read): (&Read<'a>, _)| match *old {
+        Read::Variable(name) if !new.contains(old) => Some((name, read)),
+        _ => None,
+    };
+    old.iter().zip(&new).filter_map(pair).collect()
+}

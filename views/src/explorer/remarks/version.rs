@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use simp_compiler::{
-    analysis::{Dominators, FlowGraph, LoopId, Loops, Sccp},
+    analysis::{Cfg, Dominators, FlowGraph, LoopId, Loops, Sccp},
     ir::{BlockId, Nodes, Operand, Operation, Statement},
 };
 
@@ -25,6 +25,7 @@ pub(super) struct Version<'a> {
     blocks: Vec<BlockId>,
     first_rows: HashMap<BlockId, usize>,
     definitions: HashMap<&'a str, usize>,
+    cfg: Cfg,
     sccp: Sccp,
     loops: Loops,
 }
@@ -42,7 +43,8 @@ impl<'a> Version<'a> {
         let cfg = reachable.reachable_graph();
         let loops = Loops::new(&cfg, &Dominators::new(&reachable, &cfg));
         let sccp = sccp(code, &graph)?;
-        let mut version = Self { code, blocks, first_rows, definitions: HashMap::new(), sccp, loops };
+        let mut version =
+            Self { code, blocks, first_rows, definitions: HashMap::new(), cfg: graph.cfg, sccp, loops };
         version.definitions = version.rows().filter_map(|row| Some((version.assigned(row)?, row))).collect();
         Some(version)
     }
@@ -86,6 +88,10 @@ impl<'a> Version<'a> {
     /// What SCCP finds that `operand` always is.
     pub(super) fn constant(&self, operand: Operand) -> Option<i64> {
         operand.variable().map_or(operand.constant(), |variable| self.sccp.value(variable).constant())
+    }
+
+    pub(super) fn is_reachable(&self, row: usize) -> bool {
+        self.cfg.is_reachable(self.blocks[row])
     }
 
     pub(super) fn may_run(&self, row: usize) -> bool {

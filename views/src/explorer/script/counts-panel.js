@@ -1,7 +1,12 @@
 // The counts of `simpc compare`: what each level of optimization buys.
 
-function countsPanel() {
-  const { levels, verdict } = DATA.counts;
+import { DATA } from "./data.js";
+import { html, remark, section, span } from "./dom.js";
+
+export function countsPanel() {
+  if (!DATA.counts) return remark("Counting…");
+  const { levels = [], verdict, error } = DATA.counts;
+  if (levels.length === 0) return remark(error ?? "This program cannot run.");
   const measures = [
     ["ssaSize", "SSA size"],
     ["phis", "φs"],

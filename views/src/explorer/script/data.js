@@ -1,15 +1,55 @@
 // Unpacks what the compiler wrote: the source, the stages, and the code of each function at each stage.
 
-const DATA = JSON.parse(byId("data").textContent);
+// These hold for one program, and `setData` replaces them all.
+export let DATA, SOURCE_LINES, SOURCE, PA, SSA, BYTECODE;
+/** Every stage in order. A pass that changed nothing shares the functions of the stage before it. */
+export let STAGES = [];
+/** The names of the functions. The main program, which comes last, has the empty name. */
+export let FUNCTIONS = [];
 
-const SOURCE_LINES = [];
-for (const text of DATA.source.replace(/\n$/, "").split("\n")) {
-  const previous = SOURCE_LINES.at(-1);
-  const start = previous ? previous.end + 1 : 0;
-  SOURCE_LINES.push({ number: SOURCE_LINES.length + 1, text, start, end: start + text.length });
+const [unpacked, hosts] = [new Map(), new Map()];
+
+export function setData(data) {
+  DATA = { faults: [], ...data };
+  SOURCE_LINES = [];
+  for (const text of data.source.replace(/\n$/, "").split("\n")) {
+    const previous = SOURCE_LINES.at(-1);
+    const start = previous ? previous.end + 1 : 0;
+    SOURCE_LINES.push({ number: SOURCE_LINES.length + 1, text, start, end: start + text.length });
+  }
+  STAGES = [{ id: "source", title: "source", summary: "the program as it was written", index: 0 }];
+  for (const stage of data.stages) {
+    STAGES.push({
+      ...stage,
+      title: stage.id.replace(/\.(\d+)$/, " ($1)"),
+      index: STAGES.length,
+      functions: stage.functions ? new Map(stage.functions) : STAGES.at(-1).functions,
+      remarks: new Map(stage.remarks),
+    });
+  }
+  // PA with errors has no SSA, and stands in for it.
+  [SOURCE, PA, SSA = STAGES[1], BYTECODE] = ["source", "pa", "ssa", "bytecode"].map(stageById);
+  FUNCTIONS = [...SSA.functions.keys()];
+  for (const cache of [unpacked, hosts]) cache.clear();
+  findOwners();
 }
 
-function lineAt(offset) {
+/** Gives each line its function. A line with no code goes with the next, unless it closes something. */
+function findOwners() {
+  for (const name of FUNCTIONS) {
+    for (const { spans } of codeOf(STAGES[1], name).rows) SOURCE_LINES[spans[0].line - 1].owner = name;
+  }
+  SOURCE_LINES.forEach((line, at) => {
+    if (/^\s*(}|end\b)/.test(line.text)) line.owner ??= SOURCE_LINES[at - 1]?.owner;
+  });
+  SOURCE_LINES.reduceRight((owner, line) => (line.owner ??= owner), "");
+}
+
+/** Where the source of a function starts. */
+export const firstLineOf = (name) =>
+  SOURCE_LINES.find((line) => line.owner === name && line.text.trim()) ?? SOURCE_LINES[0];
+
+export function lineAt(offset) {
   let [low, high] = [0, SOURCE_LINES.length - 1];
   while (low < high) {
     const middle = (low + high) >> 1;
@@ -19,39 +59,21 @@ function lineAt(offset) {
   return SOURCE_LINES[low];
 }
 
-/** Every stage in order. A pass that changed nothing shares the functions of the stage before it. */
-const STAGES = [{ id: "source", name: "source", summary: "the program as it was written", index: 0 }];
-for (const stage of DATA.stages) {
-  const turn = STAGES.filter((other) => other.name === stage.name).length + 1;
-  STAGES.push({
-    ...stage,
-    id: turn > 1 ? `${stage.name}.${turn}` : stage.name,
-    title: turn > 1 ? `${stage.name} (${turn})` : undefined,
-    index: STAGES.length,
-    functions: stage.functions ? new Map(stage.functions) : STAGES.at(-1).functions,
-  });
-}
-for (const stage of STAGES) stage.title ??= stage.name;
+export const stageById = (id) => STAGES.find((stage) => stage.id === id);
 
-const stageById = (id) => STAGES.find((stage) => stage.id === id);
-const [SOURCE, PA, SSA, BYTECODE] = ["source", "pa", "ssa", "bytecode"].map(stageById);
+/** The stages that the machine can run. The playground records a `run` only when it is shown. */
+export const runnableStages = () => STAGES.filter((stage) => "run" in stage);
 
-/** The names of the functions. The main program, which comes last, has the empty name. */
-const FUNCTIONS = [...SSA.functions.keys()];
-const functionTitle = (name) => name || "main program";
-
-const unpacked = new Map();
+export const functionTitle = (name) => name || "main program";
 
 /** The code of a function at a stage, or if it is gone by then, of one that it was inlined into. */
-function codeOf(stage, name) {
+export function codeOf(stage, name) {
   if (stage === SOURCE) return undefined;
   const position = stage.functions.get(name);
   if (position === undefined) return hostOf(stage, name);
   if (!unpacked.has(position)) unpacked.set(position, { name, ...unpackFunction(DATA.functions[position]) });
   return unpacked.get(position);
 }
-
-const hosts = new Map();
 
 function hostOf(stage, name) {
   const key = `${stage.id} ${name}`;
@@ -64,20 +86,31 @@ function hostOf(stage, name) {
   return hosts.get(key);
 }
 
+/** The playground gets the blocks and pictures of only the stages that it shows. */
 function unpackFunction(packed) {
   const rows = packed.rows.map(([label, instruction, origin], index) => {
     const [text, kind, assigns, stem, reads] = DATA.instructions[instruction];
-    const constant = packed.constants[index];
-    const [isPhi, isMerge] = [kind === 1, kind > 0];
-    return { index, label, text, isPhi, isMerge, assigns, stem, reads, constant, spans: spansOf(origin) };
+    const [isPhi, isMerge, spans] = [kind === 1, kind > 0, spansOf(origin)];
+    const row = { index, label: String(label), text, isPhi, isMerge, assigns, stem, reads, spans };
+    return { ...row, constant: packed.constants?.[index], isFaulty: DATA.faults.some(overlaps(spans[0])) };
   });
   for (const row of rows) row.showsLabel = !rows[row.index - 1]?.isPhi;
+  return {
+    heading: packed.heading,
+    parameters: packed.parameters,
+    rows,
+    ...(packed.blocks && unpackBlocks(packed, rows)),
+  };
+}
 
+export const overlaps = (one) => (other) => one.start < other.end && other.start < one.end;
+
+function unpackBlocks(packed, rows) {
   let next = 0;
   const blocks = packed.blocks.map(([length, successors, parent, frontier, runs, live], index) => {
     const own = rows.slice(next, (next += length));
     for (const row of own) row.block = index;
-    const name = length > 0 ? String(own[0].label) : "entry";
+    const name = length > 0 ? own[0].label : "entry";
     return {
       index,
       name,
@@ -98,14 +131,7 @@ function unpackFunction(packed) {
 
   const [cfg, dom] = packed.pictures.map((position) => DATA.pictures[position]);
   const deadEdges = new Set(packed.deadEdges.map(([from, to]) => edgeName(from, to)));
-  return {
-    heading: packed.heading,
-    parameters: packed.parameters,
-    rows,
-    blocks,
-    deadEdges,
-    pictures: { cfg, dom },
-  };
+  return { blocks, deadEdges, pictures: { cfg, dom } };
 }
 
 /** The source text of an origin, and then that of each inlined call around it. */
@@ -118,35 +144,38 @@ function spansOf(origin) {
   return spans;
 }
 
-const edgeName = (from, to) => `${from}-${to}`;
+export const edgeName = (from, to) => `${from}-${to}`;
 
-const variablesIn = (set) => DATA.sets[set].split(" ").filter(Boolean);
+export const variablesIn = (set) => DATA.sets[set].split(" ").filter(Boolean);
 
-const isReachable = (block) => block.index === 0 || block.parent !== null;
+export const isReachable = (block) => block.index === 0 || block.parent !== null;
 
 /** The block that ends at `label`, as a φ names it. A label that no row has is the way in. */
-const blockEndingAt = (code, label) => code.rows.findLast((row) => row.label === label)?.block ?? 0;
+export const blockEndingAt = (code, label) =>
+  code.rows.findLast((row) => row.label === String(label))?.block ?? 0;
 
 /** The indices of the blocks that `block` dominates, itself first. */
-function dominatedBy(code, block) {
+export function dominatedBy(code, block) {
   const found = isReachable(block) ? [block.index] : [];
   for (const index of found) found.push(...code.blocks[index].children);
   return found;
 }
 
 /** The operands of a φ: for each way in, its label and what is taken. */
-const operandsOf = (phi) =>
-  [...phi.text.matchAll(/(\d+):([^,)]+)/g)].map(([, label, operand]) => ({ label: Number(label), operand }));
+export const operandsOf = (phi) =>
+  [...phi.text.matchAll(/([^\s(]+):([^,)]+)/g)].map(([, label, operand]) => ({ label, operand }));
 
 /** Labels in the text of an instruction, which shift whenever code is added or removed before them. */
-const LABELS = /(?<=\bgoto |@)\d+|(?<=\(|, )\d+(?=:)/g;
+export const LABELS = /(?<=\bgoto |@)\S+|(?<=\(|, )[^\s:,]+(?=:)/g;
 
 /** Whether `stage` is a pass that left the function as it was, but for the numbering of its labels. */
-function isIdle(stage, name) {
+export function isIdle(stage, name) {
   if (!stage.isPass) return false;
   const relative = (code) => {
-    const shift = (label) => Math.max(label - code.rows[0].label, -1);
-    return (code.relative ??= code.rows.map((row) => row.text.replace(LABELS, shift)).join("\n"));
+    if (code.relative) return code.relative;
+    const positions = new Map(code.rows.map((row) => [row.label, row.index]));
+    const position = (label) => positions.get(label) ?? "";
+    return (code.relative = code.rows.map((row) => row.text.replace(LABELS, position)).join("\n"));
   };
   const [before, after] = [STAGES[stage.index - 1], stage].map((one) => codeOf(one, name));
   return before === after || (!!before && !!after && relative(before) === relative(after));

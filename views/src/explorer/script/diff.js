@@ -1,8 +1,11 @@
 // Aligns two stages. Rows are paired by where they came from, so a renamed or rewritten instruction
 // stands beside its old self.
 
+import { BYTECODE, LABELS, SOURCE, SOURCE_LINES, codeOf } from "./data.js";
+import { SIDES } from "./state.js";
+
 /** The pairs of positions of a longest common subsequence (Hunt and Szymanski, 1977). */
-function commonSubsequence(leftKeys, rightKeys) {
+export function commonSubsequence(leftKeys, rightKeys) {
   const positions = new Map();
   rightKeys.forEach((key, position) => positions.get(key)?.push(position) ?? positions.set(key, [position]));
   // `ends[n]` is the last pair of the subsequence of n + 1 pairs that ends soonest on the right.
@@ -39,10 +42,10 @@ function align(left, right, [key, ...laterKeys]) {
   return parts.flat();
 }
 
-const withoutLabels = (row) => row.text.replace(LABELS, "");
+export const withoutLabels = (row) => row.text.replace(LABELS, "");
 
 /** The lines of the diff of a function between two stages, each with a `left`, a `right` and a `change`. */
-function diffOf(leftStage, rightStage, name) {
+export function diffOf(leftStage, rightStage, name) {
   const stages = [leftStage, rightStage];
   const [left, right] = stages.map((stage) =>
     stage === SOURCE ? SOURCE_LINES : (codeOf(stage, name)?.rows ?? []),
@@ -79,5 +82,5 @@ function jumpTargets(lines, side) {
     if (line.left && line.right) shared = line;
     if (line[side]) targets.set(line[side].label, shared);
   }
-  return (row) => targets.get(Number(row.text.match(/(?:\bgoto |@)(\d+)$/)?.[1]));
+  return (row) => targets.get(row.text.match(/(?:\bgoto |@)(\S+)$/)?.[1]);
 }

@@ -1,10 +1,10 @@
 // Makes elements. Text only ever becomes text nodes, so nothing in a program can turn into markup.
 
-const byId = (id) => document.getElementById(id);
+export const byId = (id) => document.getElementById(id);
 
-const html = (tag, attributes, ...children) => fill(document.createElement(tag), attributes, children);
+export const html = (tag, attributes, ...children) => fill(document.createElement(tag), attributes, children);
 
-const svg = (tag, attributes, ...children) =>
+export const svg = (tag, attributes, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 /** Children may be nested in arrays. An attribute or a child that is false or missing is left out. */
@@ -20,7 +20,7 @@ function fill(element, attributes, children) {
 }
 
 /** Replaces what `element` holds. The keyboard's focus stays on the control that it was on. */
-function replace(element, ...children) {
+export function replace(element, ...children) {
   const { command, argument, choose } = element.contains(document.activeElement)
     ? document.activeElement.dataset
     : {};
@@ -33,16 +33,16 @@ function replace(element, ...children) {
 }
 
 /** A button that runs one of `COMMANDS`. */
-const button = (command, argument, attributes, ...children) =>
+export const button = (command, argument, attributes, ...children) =>
   html("button", { "data-command": command, "data-argument": argument, ...attributes }, children);
 
-const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
-const separated = (items, separator) =>
+export const separated = (items, separator) =>
   items.flatMap((item, index) => (index > 0 ? [separator, item] : [item]));
 
 /** Scrolls `container` to the first of `elements`, unless one of them can be seen already. */
-function reveal(container, elements) {
+export function reveal(container, elements) {
   if (elements.length === 0) return;
   const frame = container.getBoundingClientRect();
   const isLevel = (box) => box.bottom > frame.top + 8 && box.top < frame.bottom - 8;
@@ -52,3 +52,21 @@ function reveal(container, elements) {
   if (!isLevel(boxes[0])) container.scrollTop += boxes[0].top - frame.top - frame.height / 3;
   if (!isAbreast(boxes[0])) container.scrollLeft += boxes[0].left - frame.left - frame.width / 4;
 }
+
+export const span = (attributes, ...children) => html("span", attributes, children);
+
+export const option = (value, text, attributes = {}) => html("option", { value, ...attributes }, text);
+
+export const section = (title, ...children) => html("section", {}, html("h2", {}, title), children);
+
+export const remark = (...children) => html("p", { class: "remark" }, children);
+
+/** The first `most` of `items`, each shown by `show`, and then how many more there are. */
+export const abridged = (items, most, show) => [
+  items.slice(0, most).map(show),
+  items.length > most && remark(`and ${items.length - most} more`),
+];
+
+/** A sentence of the compiler, in which code stands between backticks. */
+export const prose = (sentence) =>
+  sentence.split("`").map((part, at) => (at % 2 ? html("code", {}, part) : part));

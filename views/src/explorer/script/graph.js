@@ -1,8 +1,11 @@
 // A flow graph or a dominator tree. The compiler has laid it out; here its rows are made clickable.
 
-const { lineHeight: LINE_HEIGHT, padding: PADDING } = DATA.metrics;
+import { DATA, edgeName } from "./data.js";
+import { html, span, svg } from "./dom.js";
+import { rowText } from "./listing.js";
+import { VIEWS } from "./state.js";
 
-function graph(code, view) {
+export function graph(code, view) {
   const picture = code.pictures[view];
   if (typeof picture === "string") {
     return html(
@@ -12,7 +15,7 @@ function graph(code, view) {
     );
   }
   const edges = picture.edges.map((edge) => edgeElement(edge, view === "cfg" ? code.deadEdges : undefined));
-  const nodes = code.blocks.map((block) => nodeElement(block, picture));
+  const nodes = code.blocks.map((block) => nodeElement(block, picture, view));
   const viewBox = `0 0 ${picture.width} ${picture.height}`;
   return svg(
     "svg",
@@ -37,23 +40,25 @@ function edgeElement([from, to, classes, path, [[startX, startY], [endX, endY]]]
   );
 }
 
-function nodeElement(block, { boxes, margin }) {
+/** In the dominator tree a block is only its label, so that the whole tree can be seen at once. */
+function nodeElement(block, { boxes, margin }, view) {
+  const { lineHeight, padding } = DATA.metrics;
   const [left, top, width, height] = boxes[block.index];
   const tspan = (attributes, text) => svg("tspan", attributes, text);
-  const baseline = (line) => PADDING + line * LINE_HEIGHT + 13;
-  const rows = block.rows.map((row, line) => [
-    row.showsLabel && svg("text", { class: "label", x: margin - PADDING, y: baseline(line) }, row.label),
+  const baseline = (line) => padding + line * lineHeight + 13;
+  const rows = (view === "dom" ? [] : block.rows).map((row, line) => [
+    row.showsLabel && svg("text", { class: "label", x: margin - padding, y: baseline(line) }, row.label),
     svg(
       "g",
-      { "data-row": row.index },
+      { "data-row": row.index, class: row.isFaulty && "faulty" },
       svg("rect", {
         class: "band",
         x: margin,
-        y: PADDING + line * LINE_HEIGHT,
+        y: padding + line * lineHeight,
         width: width - margin - 1,
-        height: LINE_HEIGHT,
+        height: lineHeight,
       }),
-      svg("text", { x: margin + PADDING, y: baseline(line) }, rowText(row, tspan)),
+      svg("text", { x: margin + padding, y: baseline(line) }, rowText(row, tspan)),
     ),
   ]);
   return svg(
@@ -66,12 +71,15 @@ function nodeElement(block, { boxes, margin }) {
     svg("rect", { class: "box", width, height, rx: 4 }),
     rows.length > 0
       ? [svg("rect", { class: "margin", x: 1, y: 1, width: margin - 1, height: height - 2, rx: 3 }), rows]
-      : svg("text", { class: "entry", x: width / 2, y: baseline(0) }, "entry"),
+      : [
+          svg("text", { class: "name", x: width / 2, y: baseline(0) }, block.name),
+          svg("title", {}, block.rows.map((row) => row.text).join("\n")),
+        ],
   );
 }
 
 /** The kinds of edges that `body` shows, and what they mean. */
-function graphKey(body) {
+export function graphKey(body) {
   const kinds = [
     [".edge.true", "true", "true"],
     [".edge.false", "false", "false"],
@@ -97,28 +105,37 @@ function graphKey(body) {
 }
 
 /** Scales the picture in `body` by `factor`, about the middle of what can be seen. */
-function zoom(body, factor) {
+export function zoom(body, factor) {
   const picture = body.querySelector("svg");
   if (!picture) return;
   const before = picture.getBoundingClientRect().width;
   const after = Math.min(Math.max(before * factor, 40), 4 * picture.viewBox.baseVal.width);
   const [x, y] = [body.scrollLeft + body.clientWidth / 2, body.scrollTop + body.clientHeight / 2];
-  picture.style.width = `${after}px`;
+  body.dataset.zoom = after / picture.viewBox.baseVal.width;
+  resize(body);
   body.scrollTo((x * after) / before - body.clientWidth / 2, (y * after) / before - body.clientHeight / 2);
 }
 
-/** Fits the picture in `body`: all of it, or else its width as long as it can be read, entry in view. */
-function fit(body, whole) {
+/** Scales the picture in `body` as the reader has zoomed it, or else to fit. */
+export function resize(body) {
   const picture = body.querySelector("svg");
   if (!picture) return;
   const [LEGIBLE, BORDER] = [0.72, 20];
   const { width, height } = picture.viewBox.baseVal;
   const [across, down] = [(body.clientWidth - BORDER) / width, (body.clientHeight - BORDER) / height];
   const all = Math.min(across, down);
-  const scale = whole || all >= LEGIBLE ? Math.min(all, 1.4) : Math.min(Math.max(across, LEGIBLE), 1);
-  picture.style.width = `${width * scale}px`;
-  const [entry, frame] = [picture.querySelector(".node"), body].map((element) =>
-    element.getBoundingClientRect(),
-  );
-  body.scrollTo(body.scrollLeft + entry.left + entry.width / 2 - frame.left - frame.width / 2, 0);
+  // A flow graph is read from the top down, but a tree is taken in at a glance.
+  const isWhole = body.dataset.zoom === "whole" || all >= (picture.matches(".dom") ? LEGIBLE / 2 : LEGIBLE);
+  const least = picture.matches(".dom") ? 0 : LEGIBLE;
+  const fitted = isWhole ? Math.min(all, 1.25) : Math.min(Math.max(across, least), 1);
+  picture.style.width = `${width * (Number(body.dataset.zoom) || fitted)}px`;
+}
+
+/** Fits the picture in `body`, entry in view: all of it, or else its width as long as it can be read. */
+export function fit(body, whole) {
+  body.dataset.zoom = whole ? "whole" : "";
+  resize(body);
+  const entry = body.querySelector(".node")?.getBoundingClientRect();
+  const frame = body.getBoundingClientRect();
+  body.scrollTo(entry ? body.scrollLeft + entry.left + entry.width / 2 - frame.left - frame.width / 2 : 0, 0);
 }

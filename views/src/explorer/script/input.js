@@ -1,9 +1,31 @@
 // Clicks and keys, as changes to the state.
 
+import { SOURCE, SOURCE_LINES, codeOf, runnableStages, stageById } from "./data.js";
+import { byId } from "./dom.js";
+import { fit, resize, zoom } from "./graph.js";
+import { bodyOn, showNextChange } from "./panes.js";
+import { definitionsOf } from "./provenance.js";
+import { placeAfter, stepCount } from "./replay.js";
+import {
+  SIDES,
+  activeStages,
+  currentSelection,
+  currentTheme,
+  host,
+  prefersDark,
+  selector,
+  settle,
+  stageBefore,
+  stageOn,
+  state,
+  update,
+  visibleSides,
+} from "./state.js";
+
 const toggled = (key, value) => update({ [key]: state[key] === value ? "" : value });
 
 /** What buttons and keys do. An argument of several words is spread over the parameters. */
-const COMMANDS = {
+export const COMMANDS = {
   toggleDiff: () => toggled("diff", "on"),
   toggleIdle: () => toggled("idle", "shown"),
   toggleWide: (side) => toggled("wide", side),
@@ -17,10 +39,13 @@ const COMMANDS = {
   showView: (side, view) => update({ [`${side}View`]: view, diff: view === "code" ? state.diff : "" }),
   showStage: (side, id) => update({ [side]: id }),
 
-  /** Shows a stage beside the last one before it that did anything. */
+  /** Shows a stage beside the one before it, or beside the editor. A pass is shown as what it changed. */
   showStep(id) {
-    const before = activeStages().findLast((stage) => stage.index < stageById(id).index);
-    update(before ? { left: before.id, right: id } : { left: id });
+    const [stage, tab] = [stageById(id), state.tab === "changes" ? "selection" : state.tab];
+    if (stage === SOURCE) return update({ left: id, diff: "", tab });
+    const [left, select] = [stageBefore(stage).id, ""];
+    if (stage.isPass) update({ left, right: id, diff: "on", tab: "changes", select });
+    else update({ left: host.hasEditor ? "source" : left, right: id, diff: "", tab });
   },
 
   shiftStep(distance) {
@@ -30,9 +55,11 @@ const COMMANDS = {
     if (stage) COMMANDS.showStep(stage.id);
   },
 
+  pointAt: (select) => update({ select }),
+
   select(target = "") {
     const [kind, id, key] = target.split(":");
-    const changes = { select: target, tab: "selection" };
+    const changes = { select: target, tab: !target && state.tab === "changes" ? state.tab : "selection" };
     if (kind === "line") changes.function = functionOfLine(SOURCE_LINES[key - 1]);
     else if (id)
       Object.assign(changes, showing(id), { function: codeOf(stageById(id), state.function).name });
@@ -68,26 +95,28 @@ const COMMANDS = {
 
 /** The change that brings a stage into view, if it is not there yet. */
 const showing = (id) =>
-  visibleSides().some((side) => state[side] === id) ? {} : { [visibleSides().at(-1)]: id };
+  visibleSides().some((side) => state[side] === id) || (host.hasEditor && id === "source")
+    ? {}
+    : { [visibleSides().at(-1)]: id };
 
 /** The function to show for a source line: the present one, unless only another has code from it. */
-function functionOfLine(line) {
+export function functionOfLine(line) {
   const hasIt = (stage, name) =>
     codeOf(stage, name)?.rows.some((row) => row.spans.some((span) => span.line === line.number));
-  if (SIDES.some((side) => hasIt(stageOn(side), state.function))) return state.function;
-  return FUNCTIONS.find((name) => hasIt(PA ?? SSA, name)) ?? state.function;
+  return SIDES.some((side) => hasIt(stageOn(side), state.function)) ? state.function : line.owner;
 }
 
 /** The panes follow the machine, into a function that it calls too. */
 function stepTo(wanted, run = state.run) {
   const stage = stageById(run);
-  const count = Math.max(0, Math.min(wanted, stage.run.steps.length));
-  const { name } = placeAfter(stage, count);
+  if (!runnableStages().includes(stage)) return update({ tab: "machine" });
+  const count = Math.max(0, Math.min(wanted, stage.run?.steps.length ?? Number.MAX_SAFE_INTEGER));
+  const name = stage.run ? placeAfter(stage, count).name : "";
   const select = name === state.function ? state.select : "";
   update({ tab: "machine", run, step: String(count), function: name, select, ...showing(run) });
 }
 
-const CHOICES = {
+export const CHOICES = {
   function: (name) => update({ function: name, select: "" }),
   left: (id) => update({ left: id }),
   right: (id) => update({ right: id }),
@@ -122,7 +151,7 @@ function onKey(event) {
   // AltGr, which some keyboards need for brackets, arrives as both Control and Alt.
   const isForBrowser =
     event.metaKey || (event.key.length > 1 && event.altKey) || (event.ctrlKey && !event.altKey);
-  if (isForHelp || isForBrowser || !Object.hasOwn(KEYS, event.key)) return;
+  if (isForHelp || isForBrowser || host.takesKey(event) || !Object.hasOwn(KEYS, event.key)) return;
   event.preventDefault();
   KEYS[event.key](event);
 }
@@ -157,11 +186,15 @@ function onWheel(event) {
   zoom(event.currentTarget, Math.exp(-event.deltaY / 300));
 }
 
-function listen() {
+export function listen() {
   addEventListener("keydown", onKey);
   document.body.addEventListener("click", onClick);
   document.body.addEventListener("mousedown", onPress);
   addEventListener("mousemove", onMove);
-  addEventListener("input", ({ target }) => CHOICES[target.dataset.choose](target.value));
-  for (const side of SIDES) bodyOn(side).addEventListener("wheel", onWheel, { passive: false });
+  addEventListener("input", ({ target }) => CHOICES[target.dataset.choose]?.(target.value));
+  prefersDark.addEventListener("change", settle);
+  for (const body of SIDES.map(bodyOn)) {
+    body.addEventListener("wheel", onWheel, { passive: false });
+    new ResizeObserver(() => resize(body)).observe(body, { box: "border-box" });
+  }
 }

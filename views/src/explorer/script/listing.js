@@ -1,8 +1,13 @@
 // Code as text: the source, the listing of a stage, and a diff.
 
+import { DATA, SOURCE, SOURCE_LINES, codeOf, overlaps } from "./data.js";
+import { commonSubsequence } from "./diff.js";
+import { html, span } from "./dom.js";
+import { SIDES, state } from "./state.js";
+
 /** The words, numbers and signs of a row, each with its role, and in a φ with the label of its operand. */
 function tokensOf(row) {
-  const texts = row.text.match(/@?-?\p{ID_Continue}+:?|<-|\s+|./gu);
+  const texts = row.text.match(/@?-?\p{ID_Continue}+(?:\.\d+)*:?|<-|\s+|./gu);
   let from;
   return texts.map((text, at) => {
     const isCallee = texts[at + 1] === "(" ? !row.isPhi : texts[at - 2] === "call" && texts[at - 1] === " ";
@@ -19,7 +24,7 @@ function tokensOf(row) {
 }
 
 /** The text of `row` in elements made by `make`. Tokens that `isChanged` are marked. */
-function rowText(row, make, isChanged = () => false) {
+export function rowText(row, make, isChanged = () => false) {
   const parts = tokensOf(row).map((token, at) => {
     const { text, role, from } = token;
     const changed = isChanged(token, at);
@@ -36,11 +41,9 @@ function rowText(row, make, isChanged = () => false) {
   return row.constant === undefined ? parts : [parts, " ", make({ class: "constant" }, `⇒ ${row.constant}`)];
 }
 
-const span = (attributes, ...children) => html("span", attributes, children);
-
 function rowElement(row, code, isChanged) {
   const block = code.blocks[row.block];
-  const classes = ["row", block.rows[0] === row && "leader", !block.runs && "dead"];
+  const classes = ["row", block.rows[0] === row && "leader", !block.runs && "dead", row.isFaulty && "faulty"];
   return html(
     "div",
     { class: classes.filter(Boolean).join(" "), "data-row": row.index },
@@ -52,21 +55,24 @@ function rowElement(row, code, isChanged) {
   );
 }
 
-/** The margin is as wide as the longest label. */
-const listingOf = (lastLabel, attributes, children) =>
-  html("div", { class: "listing", style: `--digits: ${String(lastLabel).length}`, ...attributes }, children);
-
-function listing(code) {
-  const heading = code.heading && html("div", { class: "heading" }, code.heading);
-  return listingOf(code.rows.at(-1).label, {}, [heading, code.rows.map((row) => rowElement(row, code))]);
+/** The margin is as wide as the longest label of `items`, which are rows or source lines. */
+function listingOf(items, attributes, children) {
+  const digits = items.reduce((most, item) => Math.max(most, String(item.label ?? item.number).length), 1);
+  return html("div", { class: "listing", style: `--digits: ${digits}`, ...attributes }, children);
 }
 
-const sourceListing = () => listingOf(SOURCE_LINES.length, {}, SOURCE_LINES.map(lineElement));
+export function listing(code) {
+  const heading = code.heading && html("div", { class: "heading" }, code.heading);
+  return listingOf(code.rows, {}, [heading, code.rows.map((row) => rowElement(row, code))]);
+}
+
+export const sourceListing = () =>
+  listingOf(SOURCE_LINES, { "data-source": "" }, SOURCE_LINES.map(lineElement));
 
 const lineElement = (line) =>
   html(
     "div",
-    { class: "row", "data-line": line.number },
+    { class: line.owner === state.function ? "row" : "row elsewhere", "data-line": line.number },
     span({ class: "label" }, line.number),
     lineText(line, []),
   );
@@ -93,10 +99,10 @@ function lineText(line, spans) {
   return span({ class: "text" }, pieces);
 }
 
-function paintSource(container, marks) {
+export function paintSource(container, marks) {
   for (const element of container.querySelectorAll("[data-line]")) {
     const line = SOURCE_LINES[element.dataset.line - 1];
-    const spans = marks.spans.filter(({ start, end }) => start < line.end && line.start < end);
+    const spans = marks.spans.filter(overlaps(line));
     if (spans.length > 0 || element.querySelector("[data-mark]"))
       element.lastChild.replaceWith(lineText(line, spans));
     if (marks.line === line.number) element.dataset.mark = "selected";
@@ -105,7 +111,7 @@ function paintSource(container, marks) {
 }
 
 /** One column of a diff. Both have a row of the grid for each of `lines`, so that they stay level. */
-function diffColumn(lines, side, stage) {
+export function diffColumn(lines, side, stage) {
   const code = codeOf(stage, state.function);
   const cells = lines.map((line) => {
     const item = line[side];
@@ -114,8 +120,7 @@ function diffColumn(lines, side, stage) {
     element.dataset.change = line.change;
     return element;
   });
-  const lastLabel = code?.rows.at(-1).label ?? SOURCE_LINES.length;
-  return listingOf(lastLabel, { "data-side": side }, cells);
+  return listingOf(code?.rows ?? SOURCE_LINES, { "data-side": side }, cells);
 }
 
 function changedTokens(line, side) {

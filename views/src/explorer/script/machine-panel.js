@@ -1,5 +1,10 @@
 // The small-step machine: the rule that was just applied, and the state that it left.
 
+import { DATA, functionTitle, runnableStages } from "./data.js";
+import { abridged, byId, counted, html, option, prose, remark, replace, section, span } from "./dom.js";
+import { rowText } from "./listing.js";
+import { host, state } from "./state.js";
+
 const RULES = {
   pConst: "assigns a constant",
   pTempVar: "copies a variable",
@@ -20,7 +25,8 @@ const RULES = {
   pPrint: "prints a line",
 };
 
-function machinePanel(machine) {
+export function machinePanel(machine) {
+  if (!machine) return remark("This program cannot run.");
   const { stage, count, last, next, calls, arrays, output, end } = machine;
   const { steps, end: ending } = stage.run;
   const total = steps.length.toLocaleString("en");
@@ -39,8 +45,7 @@ function machinePanel(machine) {
         "p",
         { id: "cut", class: "notice" },
         `The recording was cut after ${total} steps. `,
-        html("code", {}, "--trace-steps"),
-        " sets how many.",
+        host.hasEditor ? "Run goes on to the end." : prose("`--trace-steps` sets how many."),
       ),
     section(
       `Step ${count.toLocaleString("en")} of ${total}`,
@@ -130,9 +135,13 @@ function arrayElement([name, { length, elements }], store) {
   ];
 }
 
-function renderControls(machine) {
+export function renderControls(machine) {
   byId("controls").hidden = !machine;
   if (!machine) return;
-  byId("run").value = state.run;
+  replace(
+    byId("run"),
+    runnableStages().map(({ id, title }) => option(id, title, { selected: id === state.run })),
+  );
+  replace(byId("input"), `on input ${DATA.input}`);
   Object.assign(byId("step"), { max: machine.stage.run.steps.length, value: machine.count });
 }

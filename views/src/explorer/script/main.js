@@ -1,45 +1,15 @@
-// Shows the state, at the start and after each change.
+// Starts the page of `simpc explore`. The playground has a start of its own.
 
-const prefersDark = matchMedia("(prefers-color-scheme: dark)");
+import { setData } from "./data.js";
+import { byId } from "./dom.js";
+import { listen } from "./input.js";
+import { render } from "./render.js";
+import { host, restore } from "./state.js";
 
-const currentTheme = () => state.theme || (prefersDark.matches ? "dark" : "light");
+const load = () => restore(location.hash.slice(1));
 
-function render() {
-  document.documentElement.dataset.theme = currentTheme();
-  byId("function").value = state.function;
-  byId("diff").setAttribute("aria-pressed", Boolean(state.diff));
-  for (const tab of byId("tabs").children)
-    tab.setAttribute("aria-pressed", tab.dataset.argument === state.tab);
-
-  const selection = currentSelection();
-  const machine = state.tab === "machine" ? replay(stageById(state.run), stepCount()) : undefined;
-  renderPipeline();
-  renderPanes(machine ? { kind: "machine", machine } : selection);
-  renderControls(machine);
-  const panel = byId("panel");
-  replace(
-    panel,
-    machine ? machinePanel(machine) : state.tab === "counts" ? countsPanel() : selectionPanel(selection),
-  );
-  if (takeOver(panel, state.tab, state.select)) panel.scrollTo(0, 0);
-}
-
-function load() {
-  readUrl();
-  render();
-}
-
-const option = (value, text) => html("option", { value }, text);
-replace(
-  byId("function"),
-  ["", ...FUNCTIONS.filter(Boolean)].map((name) => option(name, functionTitle(name))),
-);
-replace(
-  byId("run"),
-  RUNS.map((stage) => option(stage.id, stage.title)),
-);
-replace(byId("input"), `on input ${DATA.input}`);
-prefersDark.addEventListener("change", render);
+setData(JSON.parse(byId("data").textContent));
+host.onChange = render;
 addEventListener("hashchange", load);
 listen();
 load();

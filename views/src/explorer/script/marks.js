@@ -1,8 +1,23 @@
 // What lights up in a stage, for the selection or for the machine. A mark is a word that the styles know.
 
+import { DATA, PA, SOURCE, SSA, codeOf, dominatedBy, edgeName } from "./data.js";
+import { paintSource } from "./listing.js";
+import {
+  causesOf,
+  counterparts,
+  definitionsOf,
+  namesIn,
+  placedPhi,
+  rowsFromLine,
+  usesOf,
+} from "./provenance.js";
+import { lastEdge } from "./replay.js";
+import { state } from "./state.js";
+
 /** The marks of `stage`. In the source they are `spans` and a `line`; in code, all the others. */
-function marksOf(stage, focus) {
+export function marksOf(stage, focus) {
   const marks = { rows: new Map(), blocks: new Map(), edges: new Map(), values: new Set(), spans: [] };
+  if (stage === SOURCE) marks.spans = DATA.faults.map(({ start, end }) => ({ start, end, mark: "fault" }));
   if (!focus || (stage !== SOURCE && !codeOf(stage, state.function))) return marks;
 
   /** Marks `rows`, which stand in the stage `home`, wherever they are in this one. */
@@ -75,12 +90,12 @@ const MARKERS = {
     if (stage !== machine.stage) return;
     const edge = lastEdge(machine);
     if (edge) marks.edges.set(edgeName(...edge), "taken");
-    if (last.rule === "pPhi2") marks.choice = { row: last.row.index, from: last.from };
+    if (last.rule === "pPhi2") marks.choice = { row: last.row.index, from: CSS.escape(last.from) };
   },
 };
 
 /** Puts `marks` on the elements of `stage` in `container`, and returns those to keep in view. */
-function applyMarks(container, stage, marks) {
+export function applyMarks(container, stage, marks) {
   const set = (query, markOf) => {
     for (const element of container.querySelectorAll(query)) {
       const mark = markOf(element.dataset);
@@ -93,13 +108,18 @@ function applyMarks(container, stage, marks) {
   } else {
     set("[data-row]", ({ row }) => marks.rows.get(Number(row)));
     set("[data-block]", ({ block }) => marks.blocks.get(Number(block)));
+    // A node of the dominator tree shows no rows, so it takes their marks.
+    set(".dom [data-block]", ({ block }) => {
+      const { rows } = codeOf(stage, state.function).blocks[block];
+      return marks.blocks.get(Number(block)) ?? rows.map((row) => marks.rows.get(row.index)).find(Boolean);
+    });
     set("[data-edge]", ({ edge }) => marks.edges.get(edge));
     set("[data-value]", ({ value }) => marks.values.has(value) && "value");
     set("[data-from][data-mark]", () => undefined);
     if (marks.choice)
       set(`[data-row="${marks.choice.row}"] [data-from="${marks.choice.from}"]`, () => "chosen");
   }
-  const byImportance = ["fault", "selected", "related", "definition", "cause", "use", "next"];
+  const byImportance = ["selected", "related", "definition", "cause", "use", "fault", "next"];
   const marked = byImportance.map((mark) => container.querySelectorAll(`[data-mark~="${mark}"]`));
   return [...(marked.find((elements) => elements.length > 0) ?? [])];
 }

@@ -1,11 +1,21 @@
 // The two stages side by side, or their diff. A body is built again only when it shows something else.
 
-const bodyOn = (side) => byId(`${side}-body`);
+import { DATA, SOURCE, STAGES, codeOf, firstLineOf, functionTitle } from "./data.js";
+import { diffOf } from "./diff.js";
+import { button, byId, html, option, replace, reveal, span } from "./dom.js";
+import { fit, graph, graphKey, resize } from "./graph.js";
+import { diffColumn, listing, sourceListing } from "./listing.js";
+import { applyMarks, marksOf } from "./marks.js";
+import { SETTINGS, SIDES, VIEWS, activeStages, stageOn, state, viewOn, visibleSides } from "./state.js";
 
-const visibleSides = () => (state.wide && !state.diff ? [state.wide] : SIDES);
+export const bodyOn = (side) => byId(`${side}-body`);
 
-function renderPanes(focus) {
-  byId("panes").className = state.diff ? "diff" : state.wide && `only-${state.wide}`;
+export function renderPanes(focus) {
+  byId("panes").className = state.diff
+    ? "diff"
+    : visibleSides().length === 1
+      ? `only-${visibleSides()[0]}`
+      : "both";
   for (const side of SIDES) replace(byId(`${side}-head`), paneHead(side));
   if (state.diff) renderDiff(focus);
   else for (const side of visibleSides()) renderPane(side, focus);
@@ -14,55 +24,69 @@ function renderPanes(focus) {
 function paneHead(side) {
   const stage = stageOn(side);
   const active = activeStages();
-  const options = STAGES.filter((one) => one === stage || active.includes(one)).map((one) =>
-    html("option", { value: one.id, selected: one === stage }, one.isPass ? `after ${one.title}` : one.title),
+  const isOffered = (one) => one === stage || (active.includes(one) && SETTINGS[side][1](one.id));
+  const options = STAGES.filter(isOffered).map((one) =>
+    option(one.id, one.isPass ? `after ${one.title}` : one.title, { selected: one === stage }),
   );
   const views = Object.entries(VIEWS).map(([view, title]) =>
     button("showView", `${side} ${view}`, { "aria-pressed": String(view === viewOn(side)) }, title),
   );
-  const host = codeOf(stage, state.function)?.name;
+  const caller = codeOf(stage, state.function)?.name;
   const widen = { class: "plain", title: "The whole width", "aria-pressed": String(state.wide === side) };
   return [
     html("select", { "data-choose": side, "aria-label": `The ${side} stage` }, options),
     span(
       { class: "summary host" },
-      host !== undefined && host !== state.function && `in ${functionTitle(host)}`,
+      caller !== undefined && caller !== state.function && `in ${functionTitle(caller)}`,
     ),
     stage !== SOURCE && html("div", { class: "segments" }, views),
-    !state.diff && button("toggleWide", side, widen, "↔"),
+    (state.wide || byId("panes").className === "both") &&
+      !state.diff &&
+      button("toggleWide", side, widen, "↔"),
   ];
 }
 
 /** Whether `body` showed something other than `content` until now. */
-function takeOver(body, ...content) {
+export function takeOver(body, ...content) {
   const before = body.dataset.content;
   body.dataset.content = content.join(" ");
   return before !== body.dataset.content;
 }
 
+/** The data from which each body was last built. */
+const builtFrom = new WeakMap();
+
+/** Builds `body` again if it is `isNew` or the program is. After an edit it stays scrolled as it was. */
+function rebuild(body, isNew, content) {
+  if (!isNew && builtFrom.get(body) === DATA) return false;
+  builtFrom.set(body, DATA);
+  const [left, top] = isNew ? [0, 0] : [body.scrollLeft, body.scrollTop];
+  replace(body, content());
+  resize(body);
+  body.scrollTo(left, top);
+  return true;
+}
+
 function renderPane(side, focus) {
   const [body, stage, view] = [bodyOn(side), stageOn(side), viewOn(side)];
   const code = codeOf(stage, state.function);
-  if (takeOver(body, stage.id, view, code?.name ?? state.function, state.wide)) {
-    const gone = html(
-      "p",
-      { class: "absent" },
-      `By this stage nothing calls ${state.function}, and it is gone.`,
-    );
-    replace(
-      body,
-      stage === SOURCE ? sourceListing() : !code ? gone : view === "code" ? listing(code) : graph(code, view),
-    );
-    replace(byId(`${side}-foot`), paneFoot(side, stage));
-    body.dataset.side = side;
-    body.scrollTo(0, 0);
-    fit(body, false);
-    if (stage === SOURCE) reveal(body, body.querySelectorAll(`[data-line="${firstLine(state.function)}"]`));
+  const isNew = takeOver(body, stage.id, view, code?.name ?? state.function, byId("panes").className);
+  const scrolled = body.scrollTop;
+  const content = () => {
+    if (stage === SOURCE) return sourceListing();
+    if (code) return view === "code" ? listing(code) : graph(code, view);
+    return html("p", { class: "absent" }, `By this stage nothing calls ${state.function}, and it is gone.`);
+  };
+  body.dataset.side = side;
+  if (rebuild(body, isNew, content)) replace(byId(`${side}-foot`), paneFoot(side, stage));
+  if (isNew) fit(body, false);
+  // A click on a line of another function must not move that line away.
+  if (isNew && stage === SOURCE) {
+    const line = focus?.line ? undefined : firstLineOf(state.function);
+    body.scrollTop = line ? body.querySelector(`[data-line="${line.number}"]`).offsetTop : scrolled;
   }
   reveal(body, applyMarks(body, stage, marksOf(stage, focus)));
 }
-
-const firstLine = (name) => codeOf(SSA, name).rows[0].spans[0].line;
 
 const summaryOf = (stage) => span({ class: "summary", title: stage.summary }, stage.summary);
 
@@ -83,23 +107,19 @@ function renderDiff(focus) {
   // The feet are the panes' own, so those must be built again after a diff.
   for (const side of SIDES) takeOver(bodyOn(side));
   const isNew = takeOver(body, state.left, state.right, state.function);
-  if (isNew) {
+  rebuild(body, isNew, () => {
     const lines = diffOf(stageOn("left"), stageOn("right"), state.function);
-    replace(
-      body,
-      SIDES.map((side) => diffColumn(lines, side, stageOn(side))),
-    );
-    body.scrollTo(0, 0);
-    reveal(body, changesInDiff().slice(0, 1));
-  }
+    return SIDES.map((side) => diffColumn(lines, side, stageOn(side)));
+  });
+  if (isNew) reveal(body, changesInDiff().slice(0, 1));
   const tally = ["removed", "added", "changed"].map((change) => {
     const count = body.firstChild.querySelectorAll(`[data-change="${change}"]`).length;
     return count > 0 && span({ class: "tally", "data-change": change }, `${count} ${change}`);
   });
   const isCompared = !SIDES.map(stageOn).includes(SOURCE);
-  const remark = isCompared ? "no difference, labels aside" : "each line beside what it became";
+  const meaning = isCompared ? "no difference, labels aside" : "each line beside what it became";
   const next = tally.some(Boolean) && button("nextChange", null, { title: "The next change (n)" }, "Next");
-  replace(byId("left-foot"), span({ class: "summary" }, next ? tally : remark), next);
+  replace(byId("left-foot"), span({ class: "summary" }, next ? tally : meaning), next);
   replace(byId("right-foot"), summaryOf(stageOn("right")));
   const marked = SIDES.map((side, at) =>
     applyMarks(body.children[at], stageOn(side), marksOf(stageOn(side), focus)),
@@ -114,7 +134,7 @@ const changesInDiff = () =>
   );
 
 /** Brings the next stretch of changes to the top, or the first after the last. */
-function showNextChange() {
+export function showNextChange() {
   const body = byId("diff-body");
   const tops = changesInDiff().map((line) => line.offsetTop - 40);
   const isAtEnd = body.scrollTop + body.clientHeight >= body.scrollHeight - 1;

@@ -1,18 +1,23 @@
 // The list of stages. Passes that did nothing to the function fold away.
 
-function renderPipeline() {
+import { SOURCE, STAGES, codeOf } from "./data.js";
+import { button, byId, html, replace, reveal, span } from "./dom.js";
+import { SETTINGS, SIDES, activeStages, stageOn, state } from "./state.js";
+
+export function renderPipeline() {
   const active = activeStages();
   const isListed = (stage) => state.idle || active.includes(stage) || SIDES.map(stageOn).includes(stage);
   const idleCount = STAGES.length - active.length;
-  const fold = { id: "fold", class: "plain", "aria-expanded": String(Boolean(state.idle)) };
-  const noun = idleCount === 1 ? "pass" : "passes";
-  const items = STAGES.filter(isListed).map((stage) => [
-    stageItem(stage, !active.includes(stage)),
-    stage === SSA &&
-      idleCount > 0 &&
-      button("toggleIdle", null, fold, `${idleCount} ${noun} changed nothing`),
-  ]);
-  replace(byId("pipeline"), html("h2", {}, "Stage", span({ title: "φs and instructions" }, "size")), items);
+  const items = STAGES.filter(isListed).map((stage) => stageItem(stage, !active.includes(stage)));
+  const idle = idleCount === 1 ? "the pass" : `the ${idleCount} passes`;
+  const toggle = { id: "fold", "aria-expanded": String(Boolean(state.idle)) };
+  replace(
+    byId("pipeline"),
+    html("h2", {}, "Stage", span({ title: "φs and instructions" }, "size")),
+    items,
+    idleCount > 0 &&
+      button("toggleIdle", null, toggle, `${state.idle ? "Hide" : "Show"} ${idle} that changed nothing`),
+  );
   reveal(byId("pipeline"), byId("pipeline").querySelectorAll(`[data-argument="right ${state.right}"]`));
 }
 
@@ -24,6 +29,7 @@ function stageItem(stage, isIdleHere) {
       class: "side",
       title,
       "aria-label": title,
+      disabled: !SETTINGS[side][1](stage.id),
       "aria-pressed": String(stageOn(side) === stage),
     };
     return button("showStage", `${side} ${stage.id}`, attributes);

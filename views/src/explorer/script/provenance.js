@@ -1,9 +1,11 @@
 // What a line, an instruction or a value became in another stage, and why a φ is where it is.
 
+import { BYTECODE, PA, SSA, codeOf } from "./data.js";
+
 const isSameSpan = (one, other) => one.start === other.start && one.end === other.end;
 
 /** The rows of `code` that were made from a source line. */
-function rowsFromLine(code, line) {
+export function rowsFromLine(code, line) {
   // A φ has the place of the code after it, so it belongs only to a line that names its variable.
   const words = new Set(line.text.match(/\p{ID_Continue}+/gu));
   return code.rows.filter(
@@ -12,7 +14,7 @@ function rowsFromLine(code, line) {
 }
 
 /** The rows of `stage` that `row`, which stands in the stage `home`, became or came from. */
-function counterparts(row, home, stage, name) {
+export function counterparts(row, home, stage, name) {
   const code = codeOf(stage, name);
   if (!code || code === codeOf(home, name)) return code ? [row] : [];
   // Bytecode has no names, and fuses a comparison with its branch.
@@ -35,12 +37,12 @@ function counterparts(row, home, stage, name) {
 const wasInlinedFor = (row, call) =>
   /^(\S+ <- )?call /.test(call.text) && row.spans.slice(1).some((span) => isSameSpan(span, call.spans[0]));
 
-const definitionsOf = (code, value) => code.rows.filter((row) => row.assigns === value);
+export const definitionsOf = (code, value) => code.rows.filter((row) => row.assigns === value);
 
-const usesOf = (code, value) => code.rows.filter((row) => row.reads.includes(value));
+export const usesOf = (code, value) => code.rows.filter((row) => row.reads.includes(value));
 
 /** The names in `stage` of `value`, which belongs to `home`. A variable of PA has many versions. */
-function namesIn(stage, value, home, name) {
+export function namesIn(stage, value, home, name) {
   if (stage === home) return new Set([value]);
   const code = codeOf(stage, name);
   if (stage === BYTECODE || home === BYTECODE || code.name !== codeOf(home, name).name) return new Set();
@@ -54,7 +56,7 @@ function namesIn(stage, value, home, name) {
  * The assignments that put `phi` into the SSA as it was built: those whose iterated dominance frontier
  * has its block. Each comes with a shortest chain of frontiers, as the blocks from its own to the φ's.
  */
-function causesOf(code, phi) {
+export function causesOf(code, phi) {
   const holders = code.blocks.map(() => []);
   for (const { index, frontier } of code.blocks) {
     for (const member of frontier ?? []) holders[member].push(index);
@@ -78,7 +80,7 @@ function causesOf(code, phi) {
 }
 
 /** The φ that SSA construction placed and that `row` still is, or stands for, if there is one. */
-function placedPhi(row, stage, name) {
+export function placedPhi(row, stage, name) {
   if (!PA || !row.isMerge || stage === BYTECODE || codeOf(stage, name).name !== name) return undefined;
   return codeOf(SSA, name).rows.find((other) => other.isPhi && other.assigns === row.assigns);
 }

@@ -1,10 +1,14 @@
 // The state of the small-step machine after some steps of a recorded run. No instruction is executed
 // here: the recording says what each step wrote.
 
-const stepCount = () => Math.min(Number(state.step), stageById(state.run).run.steps.length);
+import { blockEndingAt, codeOf, stageById } from "./data.js";
+import { state } from "./state.js";
+
+export const stepCount = () =>
+  Math.min(Number(state.step), stageById(state.run)?.run?.steps.length ?? Infinity);
 
 /** The function, code and row at which the run of `stage` stands after `count` steps. */
-function placeAfter(stage, count) {
+export function placeAfter(stage, count) {
   const [position, row] = count > 0 ? stage.run.steps[count - 1][2] : stage.run.start.place;
   const name = [...stage.functions.keys()][position];
   const code = codeOf(stage, name);
@@ -12,7 +16,7 @@ function placeAfter(stage, count) {
 }
 
 /** The machine after `count` steps of the run of `stage`. `last` describes the step that led there. */
-function replay(stage, count) {
+export function replay(stage, count) {
   const { start, steps, end } = stage.run;
   const calls = [{ name: "", environment: new Map(Object.entries(start.environment)) }];
   const arrays = new Map();
@@ -39,7 +43,7 @@ function replay(stage, count) {
 }
 
 /** The edge that the last step chose, as a φ, or took, as a jump. */
-function lastEdge({ last, next }) {
+export function lastEdge({ last, next }) {
   if (!last || last.rule === "pCall" || last.rule === "pRet") return undefined;
   if (last.rule.startsWith("pPhi")) return [blockEndingAt(last.code, last.from), last.row.block];
   const endsBlock = last.code.blocks[last.row.block].rows.at(-1) === last.row;

@@ -1,8 +1,26 @@
 // What there is to say about the selected line, instruction, value or block.
 
-const section = (title, ...children) => html("section", {}, html("h2", {}, title), children);
-
-const remark = (...children) => html("p", { class: "remark" }, children);
+import {
+  DATA,
+  PA,
+  SOURCE,
+  SOURCE_LINES,
+  SSA,
+  blockEndingAt,
+  codeOf,
+  dominatedBy,
+  functionTitle,
+  isReachable,
+  lineAt,
+  operandsOf,
+  overlaps,
+  variablesIn,
+} from "./data.js";
+import { withoutLabels } from "./diff.js";
+import { abridged, button, counted, html, prose, remark, section, separated, span } from "./dom.js";
+import { rowText } from "./listing.js";
+import { causesOf, counterparts, definitionsOf, placedPhi, rowsFromLine, usesOf } from "./provenance.js";
+import { activeStages, selector, state } from "./state.js";
 
 const leftOut = (analysis) =>
   remark(
@@ -12,12 +30,6 @@ const leftOut = (analysis) =>
   );
 
 const swatch = (mark) => span({ class: "swatch", "data-mark": mark });
-
-/** The first `most` of `items`, each shown by `show`, and then how many more there are. */
-const abridged = (items, most, show) => [
-  items.slice(0, most).map(show),
-  items.length > most && remark(`and ${items.length - most} more`),
-];
 
 const rowLink = (stage, row) =>
   button(
@@ -44,14 +56,16 @@ const blockChips = (stage, indices) =>
     (index) => blockChip(stage, index),
   );
 
-function selectionPanel(selection) {
+export function selectionPanel(selection) {
   if (selection) return DESCRIPTIONS[selection.kind](selection);
+  if (DATA.faults.length > 0)
+    return section(counted(DATA.faults.length, "fault"), DATA.faults.map(faultLink));
   const hints = [
     ["a source line or an instruction", "to follow it through the stages"],
     ["a value", "for its definition and uses"],
     ["a label", "for what its block dominates, its frontier and its live variables"],
     ["a φ", "for the assignments that put it there"],
-    ["a stage", "to see it beside the one before it"],
+    ["a pass", "for what it changed, and why"],
   ];
   return [
     section(
@@ -74,6 +88,14 @@ function selectionPanel(selection) {
   ];
 }
 
+/** A fault leads to the row that has it, or else to its line. */
+function faultLink(fault) {
+  const row = codeOf(SSA, state.function).rows.find(({ spans }) => overlaps(fault)(spans[0]));
+  const { number } = lineAt(fault.start);
+  const target = row ? selector("row", SSA, row.index) : selector("line", SOURCE, number);
+  return button("select", target, { class: "plain fault" }, `Line ${number}: `, prose(fault.message));
+}
+
 const DESCRIPTIONS = {
   line: ({ line }) => [
     section(`Line ${line.number}`, html("pre", {}, line.text.trim())),
@@ -88,6 +110,7 @@ const DESCRIPTIONS = {
       rowLink(stage, row),
       remark("In block ", blockChip(stage, row.block), !code.blocks[row.block].runs && ", which never runs"),
       constantRemark(row),
+      DATA.faults.filter(overlaps(row.spans[0])).map(faultLink),
     ),
     row.isMerge ? phiSections(row, code, stage) : section("From the source", row.spans.map(excerpt)),
     journey((other) => counterparts(row, stage, other, state.function)),
@@ -209,14 +232,14 @@ function journey(rowsIn) {
   let before = "";
   for (const stage of activeStages().slice(1)) {
     const rows = rowsIn(stage);
-    const host = codeOf(stage, state.function)?.name ?? state.function;
-    const texts = rows.map((row) => `${host} ${withoutLabels(row)}`).join("\n");
+    const caller = codeOf(stage, state.function)?.name ?? state.function;
+    const texts = rows.map((row) => `${caller} ${withoutLabels(row)}`).join("\n");
     if (texts !== before)
       stops.push(
         html(
           "li",
           {},
-          html("h3", {}, stage.title, host !== state.function && `, in ${functionTitle(host)}`),
+          html("h3", {}, stage.title, caller !== state.function && `, in ${functionTitle(caller)}`),
           rows.length > 0 ? rowLinks(stage, rows, 6) : remark("removed or replaced"),
         ),
       );

@@ -1,70 +1,119 @@
 // What the reader has chosen. All of it is kept in the URL, and everything shown follows from it.
 
-const SIDES = ["left", "right"];
-const VIEWS = { code: "Code", cfg: "CFG", dom: "Dominators" };
-const RUNS = STAGES.filter((stage) => stage.run);
+import {
+  FUNCTIONS,
+  SOURCE,
+  SOURCE_LINES,
+  SSA,
+  STAGES,
+  codeOf,
+  isIdle,
+  runnableStages,
+  stageById,
+} from "./data.js";
 
-const oneOf =
+export const SIDES = ["left", "right"];
+export const VIEWS = { code: "Code", cfg: "CFG", dom: "Dominators" };
+
+/** The page around the explorer. The playground has an editor in place of the source. */
+export const host = { hasEditor: false, takesKey: () => false, onChange: undefined };
+
+export const oneOf =
   (...values) =>
   (value) =>
     values.includes(value);
-const isStage = oneOf(...STAGES.map((stage) => stage.id));
 const isView = oneOf(...Object.keys(VIEWS));
+export const isAnything = () => true;
 
-/** Each setting's default, and a test of a value from the URL, which anyone may have edited. */
-const SETTINGS = {
-  function: ["", oneOf(...FUNCTIONS)],
-  left: ["source", isStage],
+/** Each setting's default, or a way to find it, and a test of a value: anyone may have edited the URL. */
+export const SETTINGS = {
+  function: ["", (name) => FUNCTIONS.includes(name)],
+  left: ["source", stageById],
   leftView: ["code", isView],
-  right: ["ssa", isStage],
-  rightView: [codeOf(SSA, "").pictures.cfg.boxes ? "cfg" : "code", isView],
+  right: [() => SSA?.id, (id) => stageById(id) && !(host.hasEditor && id === "source")],
+  rightView: [() => (SSA && codeOf(SSA, "").pictures?.cfg.boxes ? "cfg" : "code"), isView],
   diff: ["", oneOf("on")],
   wide: ["", oneOf(...SIDES)],
   idle: ["", oneOf("shown")],
-  select: ["", () => true],
-  tab: ["selection", oneOf("selection", "machine", "counts")],
-  run: ["ssa", oneOf(...RUNS.map((stage) => stage.id))],
+  select: ["", isAnything],
+  tab: ["selection", oneOf("selection", "changes", "machine", "counts")],
+  run: ["ssa", (id) => runnableStages().includes(stageById(id))],
   step: ["0", (value) => /^\d+$/.test(value)],
   theme: ["", oneOf("light", "dark")],
 };
 
-const state = {};
+/** What was asked for. A stage or a function that an edit takes away is shown again when it comes back. */
+let chosen = {};
 
-function readUrl() {
-  const given = new URLSearchParams(location.hash.slice(1));
+/** What is shown: each setting as it was chosen, if it can be. */
+export const state = {};
+
+export function settle() {
   for (const [key, [fallback, isValid]] of Object.entries(SETTINGS)) {
-    state[key] = given.has(key) && isValid(given.get(key)) ? given.get(key) : fallback;
+    const isChosen = chosen[key] !== undefined && isValid(chosen[key]);
+    state[key] = isChosen ? chosen[key] : typeof fallback === "function" ? fallback() : fallback;
   }
+  document.documentElement.dataset.theme = currentTheme();
 }
 
-function writeUrl() {
-  const chosen = Object.entries(state).filter(([key, value]) => value !== SETTINGS[key][0]);
-  const hash = String(new URLSearchParams(chosen)).replaceAll("%3A", ":");
-  history.replaceState(null, "", hash ? `#${hash}` : location.pathname);
+export const prefersDark = matchMedia("(prefers-color-scheme: dark)");
+
+export const currentTheme = () => state.theme || (prefersDark.matches ? "dark" : "light");
+
+/** The choices, as the part of a URL after `#`, but for those `omitted`. */
+export function fragment(omitted = []) {
+  const given = Object.entries(chosen).filter(
+    ([key, value]) => value !== SETTINGS[key][0] && !omitted.includes(key),
+  );
+  return String(new URLSearchParams(given)).replaceAll("%3A", ":");
+}
+
+/** Replaces every choice by those of a `fragment`. */
+export function restore(text) {
+  chosen = {};
+  update(Object.fromEntries([...new URLSearchParams(text)].filter(([key]) => Object.hasOwn(SETTINGS, key))));
 }
 
 let urlTimer;
 
-function update(changes) {
-  Object.assign(state, changes);
-  render();
+export function update(changes) {
+  Object.assign(chosen, changes);
+  settle();
+  host.onChange(changes);
   // Some browsers refuse to change the URL as often as a held key repeats.
   clearTimeout(urlTimer);
-  urlTimer = setTimeout(writeUrl, 100);
+  urlTimer = setTimeout(() => history.replaceState(history.state, "", `#${fragment()}`), 300);
 }
 
-const stageOn = (side) => stageById(state[side]);
+/** The panes that are shown. An editor stands for the source on the left. */
+export function visibleSides() {
+  if (state.diff) return SIDES;
+  if (host.hasEditor && state.left === "source") return ["right"];
+  return state.wide ? [state.wide] : SIDES;
+}
 
-const viewOn = (side) => (state.diff || stageOn(side) === SOURCE ? "code" : state[`${side}View`]);
+/** The stages whose analyses are needed to show the choices, and the one whose run is. */
+export function focusOfView() {
+  const run = state.tab === "machine" ? state.run : undefined;
+  const stages = ["ssa", SSA?.id, chosen.left, chosen.right, chosen.select?.split(":")[1], run];
+  return { stages: [...new Set(stages)].filter((id) => id && id !== "source"), run };
+}
+
+export const stageOn = (side) => stageById(state[side]);
+
+export const viewOn = (side) => (state.diff || stageOn(side) === SOURCE ? "code" : state[`${side}View`]);
 
 /** The stages that did something to the function that is shown. */
-const activeStages = () => STAGES.filter((stage) => !isIdle(stage, state.function));
+export const activeStages = () => STAGES.filter((stage) => !isIdle(stage, state.function));
+
+/** The last stage before `stage` that did something to the function that is shown. */
+export const stageBefore = (stage) => activeStages().findLast((one) => one.index < stage.index);
 
 /** The name of a line, row, value or block, as `state.select` holds it. */
-const selector = (kind, stage, key) => `${kind}:${stage.id}:${key}`;
+export const selector = (kind, stage, key) => `${kind}:${stage.id}:${key}`;
 
 /** What is selected, if it exists: a `line`, or a `row`, `value` or `block` of some stage's `code`. */
-function currentSelection() {
+export function currentSelection() {
   const [kind, id, key] = state.select.split(":");
   const stage = stageById(id);
   const code = stage && codeOf(stage, state.function);

@@ -1,0 +1,42 @@
+// Shows the state.
+
+import { changesPanel } from "./changes-panel.js";
+import { countsPanel } from "./counts-panel.js";
+import { FUNCTIONS, functionTitle, stageById } from "./data.js";
+import { byId, option, replace } from "./dom.js";
+import { machinePanel, renderControls } from "./machine-panel.js";
+import { renderPanes, takeOver } from "./panes.js";
+import { renderPipeline } from "./pipeline.js";
+import { replay, stepCount } from "./replay.js";
+import { selectionPanel } from "./selection-panel.js";
+import { currentSelection, state } from "./state.js";
+
+const PANELS = {
+  selection: selectionPanel,
+  changes: changesPanel,
+  machine: machinePanel,
+  counts: countsPanel,
+};
+
+/** Returns what is in focus, for `marksOf`: the machine or the selection. */
+export function render() {
+  const names = ["", ...FUNCTIONS.filter(Boolean)];
+  replace(
+    byId("function"),
+    names.map((name) => option(name, functionTitle(name), { selected: name === state.function })),
+  );
+  byId("diff").setAttribute("aria-pressed", Boolean(state.diff));
+  for (const tab of byId("tabs").children)
+    tab.setAttribute("aria-pressed", tab.dataset.argument === state.tab);
+
+  const [selection, stage] = [currentSelection(), stageById(state.run)];
+  const machine = state.tab === "machine" && stage?.run ? replay(stage, stepCount()) : undefined;
+  const focus = machine ? { kind: "machine", machine } : selection;
+  renderPipeline();
+  renderPanes(focus);
+  renderControls(machine);
+  const panel = byId("panel");
+  replace(panel, PANELS[state.tab](state.tab === "machine" ? machine : selection));
+  if (takeOver(panel, state.tab, state.tab === "changes" ? state.right : state.select)) panel.scrollTo(0, 0);
+  return focus;
+}

@@ -1,0 +1,97 @@
+//! A call of the library for each question.
+
+use std::io::Write;
+
+use serde_json::{Value as Json, json};
+use simpc::{Choice, Diagnostic, Focus, Form, Format, Grader, Severity, Source, Table, Trial, Work};
+
+use crate::{
+    menus,
+    question::{AnalysisOptions, Job, LANGUAGES, Question, Result},
+};
+
+/// The answer, as JSON. What a program prints goes to `output`.
+pub(crate) fn answer(question: &Question, output: &mut dyn Write) -> Result<String> {
+    Ok(match question {
+        Question::Menus => menus::all().to_string(),
+        Question::Check(job) => check(job)?.to_string(),
+        Question::Explore { job, stages, run } => {
+            let focus = Focus::On { stages: stages.clone(), run: run.clone() };
+            job.compiler()?.explore(&job.source())?.data(&job.exploration()?, &focus)
+        }
+        Question::Counts(job) => job.compiler()?.explore(&job.source())?.counts(&job.exploration()?),
+        Question::Run(job) => run(job, output)?.to_string(),
+        Question::Emit { job, subject, options } => emit(job, subject, options.as_ref())?.to_string(),
+        Question::Grade { task, answer } => grade(task, answer)?.to_string(),
+    })
+}
+
+/// The diagnostics of a text. If it is rejected, also a language in which it would not be.
+fn check(job: &Job) -> Result<Json> {
+    let (compiler, source) = (job.compiler()?, job.source());
+    let accepts = |language| compiler.clone().with_language(language).check(&source).is_ok();
+    let other_language = || LANGUAGES.iter().find(|entry| accepts(entry.0)).map(|entry| entry.1);
+    let (diagnostics, omitted, other_language) = match compiler.check(&source) {
+        Ok(warnings) => (warnings, 0, None),
+        Err(error) => (error.diagnostics().to_vec(), error.omitted(), other_language()),
+    };
+    let diagnostics: Json = diagnostics.iter().map(|it| diagnostic(it, &source)).collect();
+    Ok(json!({ "diagnostics": diagnostics, "omitted": omitted, "otherLanguage": other_language }))
+}
+
+fn run(job: &Job, output: &mut dyn Write) -> Result<Json> {
+    let (source, exploration) = (job.source(), job.exploration()?);
+    Ok(match job.compiler()?.compile(&source)?.run(exploration.input, &exploration.limits, output) {
+        Ok(result) => json!({ "result": result.map(|value| value.to_string()) }),
+        Err(error) => json!({ "stop": diagnostic(&error.diagnostic(&source), &source) }),
+    })
+}
+
+fn emit(job: &Job, subject: &str, options: Option<&AnalysisOptions>) -> Result<Json> {
+    let (compiler, source) = (job.compiler()?, job.source());
+    if let Some(form) = Form::named(subject) {
+        return Ok(json!({ "text": compiler.emit(&source, form)?.to_string() }));
+    }
+    let request = options.ok_or("an analysis needs its options")?.request(subject)?;
+    request.check()?;
+    let report = compiler.analyse(&source, &request)?;
+    let tables = (request.format == Format::Text).then(|| report.tables()).transpose()?;
+    let tables = tables.map(|tables| tables.iter().map(table).collect::<Json>());
+    Ok(json!({ "text": report.text()?, "notes": report.notes(), "tables": tables }))
+}
+
+fn grade(task: &Job, answer: &Job) -> Result<Json> {
+    let (reference, submission) = (task.source(), answer.source());
+    let grader = Grader::new(&task.compiler()?, Work::Text(&reference, task.language()?), &Trial::default())?;
+    let grade = grader.grade(Work::Text(&submission, answer.language()?));
+    Ok(json!({
+        "verdict": grade.verdict.name(),
+        "message": grade.message,
+        "input": grade.input.map(|input| input.to_string()),
+        "diagnostics": grade.diagnostic.iter().map(|it| diagnostic(it, &submission)).collect::<Json>(),
+        "costs": ([grade.cost, grade.reference_cost].map(|cost| json!({ "size": cost.size, "executed": cost.executed }))),
+    }))
+}
+
+/// As the command line shows it, and with each place as lines and columns.
+fn diagnostic(diagnostic: &Diagnostic, source: &Source) -> Json {
+    let position = |offset| {
+        let location = source.location(offset);
+        [location.line, location.column]
+    };
+    let places = diagnostic.annotations.iter().map(|annotation| {
+        json!({ "start": position(annotation.span.start), "end": position(annotation.span.end), "message": annotation.message })
+    });
+    json!({
+        "isError": diagnostic.severity == Severity::Error,
+        "message": diagnostic.message,
+        "rendered": diagnostic.render(source, false).trim_end(),
+        "notes": diagnostic.notes,
+        "places": places.collect::<Json>(),
+    })
+}
+
+fn table(table: &Table) -> Json {
+    let rows = table.rows.iter().map(|row| row.iter().map(ToString::to_string).collect::<Json>());
+    json!({ "title": table.title, "headings": table.headings, "rows": rows.collect::<Json>(), "remarks": table.remarks })
+}
