@@ -87,6 +87,9 @@ impl Grader {
                 Diagnostic::error(format!("it is too large to grade: over {limit} MiB")),
             );
         }
+        if self.is_tangled(submission) {
+            return Grade::rejected(source, Diagnostic::error("its loops are nested too deeply to grade"));
+        }
         let program = match submission.program(&self.compiler) {
             Ok(program) => program,
             Err(error) => return Grade::rejected(source, error.diagnostics()[0].clone()),
@@ -101,6 +104,16 @@ impl Grader {
             grade.cost = self.yardstick.measure(&listing, grade.verdict);
         }
         grade
+    }
+
+    /// Whether a text that is far longer than the reference would take quadratic work to compile.
+    fn is_tangled(&self, submission: Work<'_>) -> bool {
+        let Work::Text(source, language) = submission else { return false };
+        let compiler = self.compiler.clone().with_language(language);
+        source.text().len() > 20 * self.reference.program.source().text().len()
+            && compiler
+                .through(source, |pipeline| pipeline.pa())
+                .is_ok_and(|pa| simp_compiler::import::is_tangled(&pa))
     }
 
     /// Runs `program` on the inputs on which the reference ends.

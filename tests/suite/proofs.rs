@@ -250,3 +250,18 @@ fn no_mutant_that_behaves_differently_is_proved() {
     println!("{proved} mutants are proved, and {wrong_versions} are valid SSA that reads a wrong version");
     assert!(proved > 0 && wrong_versions > count);
 }
+
+#[test]
+fn a_nest_with_huge_frontiers_stalls_neither_a_proof_nor_a_grade() {
+    use simpc::{Grader, Trial, Verdict, Work};
+    let nest = |depth: usize| {
+        let entries = (0..depth).map(|level| format!("l{level}: nop;; "));
+        let exits = (0..depth).rev().map(|level| format!("ifn 1 goto l{level};; "));
+        entries.chain(exits).collect::<String>() + "ret"
+    };
+    assert_eq!(prove(Pa, SUM, &nest(20_000)).unwrap_err().kind(), Misaligned);
+    let grader = Grader::new(&Compiler::new(), Work::Text(&source("nop;"), Simp), &Trial::default()).unwrap();
+    for (depth, verdict) in [(50, Verdict::Agrees), (20_000, Verdict::Rejected)] {
+        assert_eq!(grader.grade(Work::Text(&source(&nest(depth)), Ssa)).verdict, verdict);
+    }
+}

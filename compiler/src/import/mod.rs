@@ -10,6 +10,7 @@ mod phis;
 mod prove;
 mod single_assignment;
 mod subject;
+mod tangle;
 mod unassigned;
 
 use std::cell::LazyCell;
@@ -20,6 +21,7 @@ use hashbrown::HashSet;
 pub use self::{
     parse::{Dialect, parse, parse_graph},
     prove::{ExtraPhi, Proof, ProofErrorKind, Task, prove},
+    tangle::is_tangled,
 };
 use self::{
     subject::{Subject, Subjects},

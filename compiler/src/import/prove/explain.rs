@@ -102,7 +102,10 @@ impl Tutor<'_> {
             None => format!("the task reads `{name}` here"),
         };
         let error = self.error(format!("{what}, but {wanted}."), remedy, None);
-        match pair.partners.get(self.used.point.end).copied().flatten().filter(|_| self.used.phi.is_none()) {
+        // An instruction that reads another variable may be right in its own way, as `b + a` is for `a + b`.
+        let is_other_instruction = self.used.phi.is_none()
+            && self.used.operand.variable().is_some_and(|version| variables[version].is_some());
+        match pair.partners.get(self.used.point.end).copied().flatten().filter(|_| is_other_instruction) {
             Some(partner) => error
                 .note(format!("the task has {}", pair.quoted(partner)))
                 .help(advice_to_test(pair.subject, pair.task)),

@@ -20,7 +20,7 @@ use hashbrown::HashSet;
 
 pub use self::kind::{ExtraPhi, Proof};
 use self::{kind::Census, versions::Versions};
-use super::{Dialect, parse, subject::Subject, to_ssa};
+use super::{Dialect, is_tangled, parse, subject::Subject, to_ssa};
 use crate::{Diagnostic, Diagnostics, Severity, Source, ir::Listing, lower::Munch, ssa::Flavour};
 
 /// The PA of which SSA forms are to be proved.
@@ -40,7 +40,7 @@ pub struct Task {
 pub enum ProofErrorKind {
     /// It does not parse, or breaks the rules of SSA.
     Rejected,
-    /// It is valid SSA, but its instructions are not those of the task. It may still behave the same.
+    /// Its instructions are not those of the task. It may still behave the same.
     Misaligned,
     /// It has the task's instructions, and some use reads another version than the one that reaches it.
     WrongVersion,
@@ -49,12 +49,16 @@ pub enum ProofErrorKind {
 /// Proves that `source` is an SSA form of `task`, or reports why it is not.
 pub fn prove(source: &Source, task: &Task, diagnostics: &mut Diagnostics) -> Result<Proof, ProofErrorKind> {
     let listing = parse(source, Dialect::Ssa, diagnostics).ok_or(ProofErrorKind::Rejected)?;
-    let is_valid = to_ssa(&listing, Dialect::Ssa, Flavour::default(), source, diagnostics).is_some();
     let subjects = Subject::all(&listing, Dialect::Ssa, source);
-    let refuted = |refutation| if is_valid { refutation } else { ProofErrorKind::Rejected };
+    let pairs = align::functions(&subjects, task);
+    // A text that is not the task's must not cost more than its size.
+    let is_unchecked = pairs.is_err() && is_tangled(&listing);
+    let is_valid =
+        is_unchecked || to_ssa(&listing, Dialect::Ssa, Flavour::default(), source, diagnostics).is_some();
+    let refuted = |kind| if is_valid { kind } else { ProofErrorKind::Rejected };
 
     // Broken SSA is compared too, so that one slip does not hide another.
-    let pairs = align::functions(&subjects, task).map_err(|error| {
+    let pairs = pairs.map_err(|error| {
         diagnostics.report(error);
         refuted(ProofErrorKind::Misaligned)
     })?;
