@@ -10,6 +10,10 @@ use crate::Choices;
 /// Where a counter can start: at 0, or close to a limit of the arithmetic.
 const ORIGINS: [i64; 9] = [0, 0, 0, 0, i64::MAX - 9, i64::MIN + 9, 1 << 31, 1 << 62, -(1 << 62)];
 
+/// Shows what the loop has left in its counter and its arrays.
+const CHECKSUM: &str = "total = total + i; k = 0;
+    while k < len(a) { total = total * 3 + a[k]; if flags[k] { total = total + 1; } k = k + 1; }";
+
 /// A random SIMP program of that kind. Its input must be small, since it serves to hide constants.
 pub(crate) fn sweeping_program(choices: &mut Choices) -> String {
     let mut text = "func release(a: [int], now: bool) { if now { free a; } }\n".to_owned();
@@ -31,7 +35,7 @@ pub(crate) fn sweeping_program(choices: &mut Choices) -> String {
 
 /// The length of the array `a`, and a loop over it that adds up `total`.
 fn sweep(choices: &mut Choices) -> (i64, String) {
-    let (origin, rounds) = (*choices.pick(&ORIGINS), choices.int(0..=12));
+    let (origin, rounds) = (*choices.pick(&ORIGINS), choices.int(0..=12) * *choices.pick(&[1, 1, 15]));
     let step = *choices.pick(&[1_i64, 1, 1, -1, -1, 2, -2, 3, -7]);
     let factor = *choices.pick(&[1_i64, 1, 1, -1, 2, -3, 0]);
     let spread = choices.int(0..=2);
@@ -55,6 +59,7 @@ fn sweep(choices: &mut Choices) -> (i64, String) {
     let [origin, bound, factor, offset] = [origin, bound, factor, offset].map(|it| hidden(it, choices));
     let index = match choices.below(4) {
         0 => "other".to_owned(),
+        1 if choices.chance(30) => "other + len(rows[0]) - len(rows[1])".to_owned(),
         _ => format!("(i - {origin}) * {factor} + {offset}"),
     };
     let when = format!("total % 5 == {}", choices.below(12));
@@ -80,6 +85,23 @@ fn sweep(choices: &mut Choices) -> (i64, String) {
             .replace("INDEX", &index),
     ];
     statements.rotate_left(choices.below(3));
+    // Loops with one store have ways of their own: they may be a fill, or hand a value to the next round.
+    let alone = [
+        "a[INDEX] = depth - 3;",
+        "flags[INDEX] = true;",
+        "a[INDEX + SPREAD] = a[INDEX] * 3 + 1;",
+        "a[INDEX] = alias[INDEX] + a[INDEX + SPREAD] % (len(a) - 3) + 1;",
+        "if WHEN { a[INDEX + SPREAD] = a[INDEX] + 2; } total = total + 1;",
+    ];
+    if choices.chance(35) {
+        statements = vec![
+            choices
+                .pick(&alone)
+                .replace("WHEN", &when)
+                .replace("INDEX", &index)
+                .replace("SPREAD", &spread.to_string()),
+        ];
+    }
     let (statements, advance) =
         (statements.join("\n"), format!("i = i + ({step}); other = other + ({step}) * {factor};"));
     let test = format!("i {operator} {bound}");
@@ -91,8 +113,12 @@ fn sweep(choices: &mut Choices) -> (i64, String) {
         _ => format!("while {test} {{\n{statements}\n{advance}\n}}"),
     };
     let before = if choices.chance(3) { "free alias;" } else { "" };
-    let arrays = "rows = [int][1]; rows[0] = a; alias = rows[zero]; flags = bool[len(a)];";
-    (length, format!("{arrays}\ntotal = 0; i = {origin}; other = {offset}; {before}\n{repetition}\n"))
+    let arrays =
+        "rows = [int][2]; rows[0] = a; rows[1] = int[len(a) + 1]; alias = rows[zero]; flags = bool[len(a)];";
+    (
+        length,
+        format!("{arrays}\ntotal = 0; i = {origin}; other = {offset}; {before}\n{repetition}\n{CHECKSUM}\n"),
+    )
 }
 
 /// `number` as an expression, which the optimizer may or may not be able to fold.

@@ -124,6 +124,14 @@ fn a_guard_that_fails_for_nothing_changes_nothing() {
 }
 
 #[test]
+fn the_lengths_of_two_arrays_in_one_register_do_not_cancel() {
+    let text = "m = [int][2]; m[0] = int[1]; m[1] = int[input]; c = int[20]; i = 0;
+        while i < 4 { c[i] = 7; i = i + 1 + len(m[0]) - len(m[1]); }";
+    let trap = Trap::IndexOutOfBounds { index: -998, length: 20 };
+    assert_eq!(agreed(&compile(text, Level::O0), 1000, Limits::default()).stop(), Some(trap.into()));
+}
+
+#[test]
 fn many_threads_run_one_program() {
     let module = compile(RECURSION, Level::O2);
     std::thread::scope(|scope| {

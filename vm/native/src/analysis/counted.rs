@@ -112,7 +112,10 @@ impl State {
     fn result(&self, instruction: &Instruction) -> Option<Polynomial> {
         match *instruction {
             Instruction::Move { source, .. } => self.value(source),
-            Instruction::Length { array, .. } => Some(Polynomial::atom(Atom::Length(array))),
+            // An atom stands for what the register held at the start, and it may hold another array by now.
+            Instruction::Length { array, .. } if !self.values.contains_key(&array) => {
+                Some(Polynomial::atom(Atom::Length(array)))
+            }
             Instruction::Binary { operator, left, right, .. } => match operator {
                 Add => self.value(left)?.plus(&self.value(right)?),
                 Subtract => self.value(left)?.minus(&self.value(right)?),

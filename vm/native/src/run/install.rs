@@ -17,6 +17,8 @@ use crate::{
 
 /// How many of the loops around a tick share its heat.
 const NEAREST_LOOPS: usize = 8;
+/// The fewest instructions that it pays to change tiers for.
+const BRIEF: u64 = 64;
 /// More memory than compiling takes for an instruction. Starting up takes less than a thousand of them.
 const BYTES_AN_INSTRUCTION: usize = 8 << 10;
 
@@ -54,7 +56,19 @@ impl Run<'_> {
                 around.push(Candidate { unit, size: outline.size(outline.blocks(unit.only)), starts });
             }
         }
-        if let Some(unit) = self.thermometer.choose(&around) {
+        // Changing tiers takes as long as interpreting dozens of instructions. A unit that is over sooner
+        // is compiled only as a part of the one around it, or once machine code calls it.
+        let is_brief = match &around[..] {
+            [own, outer, ..] => {
+                own.starts.saturating_mul(own.size as u64) < outer.starts.saturating_mul(BRIEF)
+            }
+            [own] if block.is_none() && self.crossings.is_empty() && (own.size as u64) < BRIEF => {
+                let is_call = |instruction: &Instruction| matches!(instruction, Instruction::Call { .. });
+                outline.flow.loops().next().is_none() && !outline.function.code.values().any(is_call)
+            }
+            _ => false,
+        };
+        if let Some(unit) = self.thermometer.choose(&around[usize::from(is_brief)..]) {
             if self.compile(&[unit]).is_err() {
                 self.hopeless.insert(unit);
             }

@@ -81,7 +81,8 @@ impl CodeMemory {
     }
 }
 
-/// Unlike x86-64, aarch64 does not notice by itself that code was written.
+/// Unlike x86-64, aarch64 does not notice by itself that code was written. Where there is no call for
+/// that, the kernel does it when it makes a page executable.
 fn flush_instruction_cache(code: &[u8]) {
     #[cfg(all(target_arch = "aarch64", target_vendor = "apple"))]
     {
@@ -91,7 +92,7 @@ fn flush_instruction_cache(code: &[u8]) {
         // SAFETY: the range is mapped.
         unsafe { sys_icache_invalidate(code.as_ptr(), code.len()) };
     }
-    #[cfg(all(target_arch = "aarch64", not(target_vendor = "apple")))]
+    #[cfg(all(target_arch = "aarch64", target_env = "gnu"))]
     {
         unsafe extern "C" {
             fn __clear_cache(start: *const u8, end: *const u8);

@@ -157,7 +157,13 @@ impl Translator<'_> {
         let words: Vec<_> = items.iter().map(|&(item, _)| self.operand(item)).enumerate().collect();
         self.store_words(Symbol::Words, &words);
         let nothing = self.constant(0);
-        self.call_helper_aside(Symbol::Print, nothing);
+        // Keeping the registers pays only if the code around runs more often than the `print`.
+        let (outline, block) = (self.outline, self.outline.flow.block_at(self.address));
+        if outline.loop_at(block).is_some() || outline.successors(block).any(|next| next <= block) {
+            self.call_helper(Symbol::Print, &[nothing]);
+        } else {
+            self.call_helper_aside(Symbol::Print, nothing);
+        }
     }
 
     pub(super) fn load_steps(&mut self) {
