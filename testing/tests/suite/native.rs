@@ -88,6 +88,22 @@ fn a_million_calls_nest_and_one_more_is_the_limit() {
 }
 
 #[test]
+fn a_function_whose_loop_holds_many_addresses_still_nests_as_deep() {
+    let sum: String = (1..=60).map(|factor| format!("total = total + a[i * {factor}];")).collect();
+    let text = format!(
+        "func down(a: [int], n: int) int {{
+            if n == 0 {{ return 0; }}
+            total = 0; i = 0; while i < n / 60000 {{ {sum} i = i + 1; }}
+            return total + down(a, n - 1) + 1;
+        }}
+        return down(int[1], input);"
+    );
+    let (module, limits) = (compile(&text, Level::O0), Limits::default().with_max_depth(60_001));
+    let outcome = execute(&module, Tiers::Native, 60_000, &limits, Counting::Off, &mut io::sink());
+    assert_eq!(outcome.result, Ok(Some(Value::Int(60_000))));
+}
+
+#[test]
 fn the_stack_reaches_the_memory_limit_at_the_same_call() {
     let module = compile(RECURSION, Level::O0);
     for bytes in [100, 1000, 77_777, 1 << 20] {

@@ -22,6 +22,7 @@ const MOST_FAILURES: usize = 4;
 pub(crate) struct Outlines<'a> {
     module: &'a Verified,
     made: PrimaryMap<FunctionIndex, OnceCell<Box<Outline<'a>>>>,
+    ranges: PrimaryMap<FunctionIndex, OnceCell<Box<Ranges>>>,
     /// Whether any function but the main program has a `free`.
     calls_may_free: OnceCell<bool>,
 }
@@ -31,6 +32,7 @@ impl<'a> Outlines<'a> {
         Self {
             module,
             made: module.functions.keys().map(|_| OnceCell::new()).collect(),
+            ranges: module.functions.keys().map(|_| OnceCell::new()).collect(),
             calls_may_free: OnceCell::new(),
         }
     }
@@ -39,12 +41,12 @@ impl<'a> Outlines<'a> {
         self.made[function].get_or_init(|| Outline::of(&self.module.functions[function]).into())
     }
 
-    fn ranges(&self, function: FunctionIndex) -> Ranges {
+    fn ranges(&self, function: FunctionIndex) -> &Ranges {
         let callees = self.module.functions.values().take(self.module.functions.len() - 1);
         let mut code = callees.flat_map(|callee| callee.code.values());
         let may_free =
             self.calls_may_free.get_or_init(|| code.any(|it| matches!(it, Instruction::Free { .. })));
-        Ranges::of(self.of(function), *may_free)
+        self.ranges[function].get_or_init(|| Ranges::of(self.of(function), *may_free).into())
     }
 
     pub(crate) fn can_translate(&self, unit: Unit) -> bool {
@@ -88,6 +90,7 @@ impl Compiler {
         outlines: &Outlines<'_>,
         unit: Unit,
         first_exit: usize,
+        is_frugal: bool,
         is_compiled: &dyn Fn(FunctionIndex) -> bool,
     ) -> Result<Translation, NoNativeCode> {
         if !outlines.can_translate(unit) {
@@ -96,8 +99,15 @@ impl Compiler {
         let failed = self.distrusted.get(&unit.function).cloned().unwrap_or_default();
         let may_guard = &|header| failed.len() < MOST_FAILURES && !failed.contains(&header);
         let ranges = outlines.ranges(unit.function);
-        let terms =
-            Terms { ranges, main: self.main, counts: self.counts, first_exit, is_compiled, may_guard };
+        let terms = Terms {
+            ranges,
+            main: self.main,
+            counts: self.counts,
+            first_exit,
+            is_frugal,
+            is_compiled,
+            may_guard,
+        };
         Ok(translate(self.backend()?.isa(), outlines.of(unit.function), unit, &terms))
     }
 }

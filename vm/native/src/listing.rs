@@ -53,8 +53,9 @@ fn each_function(
     let (outlines, mut compiler) = (Outlines::new(module), Compiler::new(module.main(), false));
     let mut text = String::new();
     for (index, function) in &module.functions {
-        let mut translated =
-            compiler.translate(&outlines, Unit { function: index, only: None }, 0, &|_| true)?.function;
+        let mut translated = compiler
+            .translate(&outlines, Unit { function: index, only: None }, 0, false, &|_| true)?
+            .function;
         translated.name = ir::UserFuncName::user(0, index.as_u32());
         translated.dfg.resolve_all_aliases();
         _ = writeln!(text, "{}; {}", if text.is_empty() { "" } else { "\n" }, function.heading());

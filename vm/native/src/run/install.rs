@@ -1,13 +1,18 @@
 //! Compiling units during a run, and putting their code where the ticks and the calls find it.
 
-use std::{iter, ptr};
+use std::{iter, mem, ptr};
 
+use cranelift_codegen::ir;
 use cranelift_entity::EntityRef;
 use simp_compiler::bytecode::{BasicBlock, Instruction};
 use simp_dispatch::dead_array;
 use simp_runtime::NoNativeCode;
 
-use super::{LARGEST_TABLE, Run, Version, helpers, memory::is_available, stack::LARGEST_FRAME};
+use super::{
+    LARGEST_TABLE, Run, Version, helpers,
+    memory::is_available,
+    stack::{BYTES_A_SLOT, LARGEST_FRAME},
+};
 use crate::{
     abi::{REGISTER_ARGUMENTS, Symbol},
     analysis::Unit,
@@ -121,13 +126,28 @@ impl Run<'_> {
         let (mut pieces, mut inputs, mut exits) = (Vec::new(), Vec::new(), Vec::new());
         for (version, &unit) in (self.versions.len()..).zip(units) {
             let first_exit = self.exits.len() + exits.len();
-            let translation = self.compiler.translate(&self.outlines, unit, first_exit, &is_compiled)?;
-            let code = self.compiler.backend()?.compile(translation.function)?;
+            let is_called = unit.only.is_none() && unit.function != self.module.main();
+            let slots = self.slots_of(unit.function);
+            let mut attempt = |is_frugal| {
+                let mut translation =
+                    self.compiler.translate(&self.outlines, unit, first_exit, is_frugal, &is_compiled)?;
+                let function = mem::replace(&mut translation.function, ir::Function::new());
+                Ok((self.compiler.backend()?.compile(function)?, translation))
+            };
+            let (mut code, mut translation) = attempt(false)?;
+            // The stack must hold as many calls as the interpreter's would.
+            let mut instructions = self.module.functions[unit.function].code.values();
+            if is_called
+                && code.frame_bytes > slots * BYTES_A_SLOT
+                && instructions.any(|it| matches!(it, Instruction::Call { .. }))
+            {
+                (code, translation) = attempt(true)?;
+            }
             if code.frame_bytes > LARGEST_FRAME {
                 return Err(NoNativeCode::TooLarge);
             }
-            if unit.only.is_none() && unit.function != self.module.main() {
-                self.stack.admit(code.frame_bytes, self.slots_of(unit.function));
+            if is_called {
+                self.stack.admit(code.frame_bytes, slots);
             }
             pieces.push((unit.function, code));
             inputs.push(translation.inputs);

@@ -24,7 +24,7 @@ use memory::CodeMemory;
 use simp_compiler::bytecode::{Address, BasicBlock, FunctionIndex, Instruction, Register, Verified};
 use simp_dispatch::{Finished, Image, Landing, Machine, Pause, Resumption, Site, frame_slots};
 use simp_runtime::{Limits, NoNativeCode};
-use stack::{Escape, Extent, Stack};
+use stack::{BYTES_A_SLOT, Escape, Extent, Stack};
 
 use crate::{
     abi::{Level, Place, REGISTER_ARGUMENTS},
@@ -191,8 +191,9 @@ impl Run<'_> {
                 .any(|it| matches!(*it, Instruction::Call { callee, .. } if callee >= caller))
         });
         let depth = if may_recur { self.limits.max_depth } else { functions.len() as u64 };
-        let frame = (self.threaded.image().largest_callee_frame * size_of::<i64>()) as u64;
-        2 * depth.saturating_mul(frame).min(self.limits.max_memory).min(8 * LAST_POSITION as u64) as usize
+        let slots = depth.saturating_mul(self.threaded.image().largest_callee_frame as u64);
+        BYTES_A_SLOT
+            * slots.min(self.limits.max_memory / size_of::<i64>() as u64).min(LAST_POSITION as u64) as usize
     }
 
     fn interpret(&mut self, resumption: Resumption, frame: usize) -> Pause {

@@ -11,6 +11,8 @@ use super::memory::is_available;
 
 /// The largest frame of machine code that is accepted.
 pub(super) const LARGEST_FRAME: usize = 1 << 20;
+/// How much is reserved for each slot that the interpreter's stack could have.
+pub(super) const BYTES_A_SLOT: usize = 16;
 /// The room for all the frames that lie between the tiers.
 const CROSSINGS: usize = 2 << 20;
 /// The room that is always left: for two frames, and for the interpreter, Cranelift or the output's writer.

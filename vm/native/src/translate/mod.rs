@@ -29,7 +29,9 @@ use crate::{
 
 /// What a translation may rely on.
 pub(crate) struct Terms<'a> {
-    pub(crate) ranges: Ranges,
+    pub(crate) ranges: &'a Ranges,
+    /// Whether to keep the frame small, by computing nothing in front of a loop.
+    pub(crate) is_frugal: bool,
     pub(crate) main: FunctionIndex,
     /// Whether to count steps.
     pub(crate) counts: bool,
@@ -178,8 +180,10 @@ impl Translator<'_> {
                 let entrance = self.start(simple.header);
                 self.switch_to(entrance);
                 self.go_to(self.outline.flow.first(simple.header));
-                self.prepare_divisions(simple);
-                self.prepare_loop(simple);
+                if !self.terms.is_frugal {
+                    self.prepare_divisions(simple);
+                    self.prepare_loop(simple);
+                }
                 // From here on, an edge to the header is a back edge.
                 self.starts.remove(&simple.header);
                 self.jump(simple.header);
