@@ -93,7 +93,7 @@ fn a_function_whose_loop_holds_many_addresses_still_nests_as_deep() {
     let text = format!(
         "func down(a: [int], n: int) int {{
             if n == 0 {{ return 0; }}
-            total = 0; i = 0; while i < n / 60000 {{ {sum} i = i + 1; }}
+            total = 0; i = 0; rounds = n / 60000; while i < rounds {{ {sum} i = i + 1; }}
             return total + down(a, n - 1) + 1;
         }}
         return down(int[1], input);"

@@ -13,8 +13,11 @@ use crate::{
     translate::{Terms, Translation, translate},
 };
 
-/// Cranelift's front end keeps a table of registers by blocks. This is the largest that a unit may need.
-const MOST_CELLS: usize = 1 << 27;
+/// Cranelift's front end keeps a table of registers by blocks. This many of its cells cost as much time and
+/// memory as an instruction does.
+const CELLS_AN_INSTRUCTION: usize = 128;
+/// The greatest [weight](Outlines::weight) that is compiled.
+const HEAVIEST: usize = 1 << 19;
 /// After the guards of this many loops have failed, a function gets none. That bounds how often it is compiled.
 const MOST_FAILURES: usize = 4;
 
@@ -50,6 +53,11 @@ impl<'a> Outlines<'a> {
     }
 
     pub(crate) fn can_translate(&self, unit: Unit) -> bool {
+        self.weight(unit) <= HEAVIEST
+    }
+
+    /// What compiling `unit` costs, as a number of ordinary instructions.
+    pub(crate) fn weight(&self, unit: Unit) -> usize {
         let outline = self.of(unit.function);
         let blocks = outline.blocks(unit.only);
         let may_branch = |instruction: &&Instruction| match instruction {
@@ -58,7 +66,7 @@ impl<'a> Outlines<'a> {
             _ => true,
         };
         let branches = outline.instructions(blocks).filter(may_branch).count();
-        outline.mentioned(blocks).len().saturating_mul(branches) <= MOST_CELLS
+        outline.size(blocks) + outline.mentioned(blocks).len().saturating_mul(branches) / CELLS_AN_INSTRUCTION
     }
 }
 

@@ -39,7 +39,7 @@ const REPEATED: u64 = 3;
 /// A unit around a tick that has no machine code.
 pub(crate) struct Candidate {
     pub(crate) unit: Unit,
-    /// Its instructions.
+    /// What compiling it costs, as a number of ordinary instructions.
     pub(crate) size: usize,
     /// How often the interpreter has started it, or a round of it.
     pub(crate) starts: u64,

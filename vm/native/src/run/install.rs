@@ -58,7 +58,8 @@ impl Run<'_> {
             let tick = self.tick_of(unit);
             if self.installed[tick].is_none() && !self.hopeless.contains(&unit) {
                 let starts = (self.granted[tick] - self.machine.countdowns()[tick]) as u64;
-                around.push(Candidate { unit, size: outline.size(outline.blocks(unit.only)), starts });
+                let size = *self.weights.entry(unit).or_insert_with(|| self.outlines.weight(unit));
+                around.push(Candidate { unit, size, starts });
             }
         }
         // Changing tiers takes as long as interpreting dozens of instructions. A unit that is over sooner
@@ -110,10 +111,10 @@ impl Run<'_> {
     /// `units` must be in the order of their functions.
     fn compile(&mut self, units: &[Unit]) -> Result<(), NoNativeCode> {
         // Cranelift would end the process if it ran out of memory.
-        let size = |unit: &Unit| {
-            self.outlines.of(unit.function).size(self.outlines.of(unit.function).blocks(unit.only))
-        };
-        if !is_available(BYTES_AN_INSTRUCTION * (1000 + units.iter().map(size).max().unwrap_or(0))) {
+        if !is_available(
+            BYTES_AN_INSTRUCTION
+                * (1000 + units.iter().map(|&unit| self.outlines.weight(unit)).max().unwrap_or(0)),
+        ) {
             return Err(NoNativeCode::TooLarge);
         }
         if self.keep_registers == 0 {

@@ -19,7 +19,7 @@ mod stack;
 use std::{any::Any, io::Write, mem, panic, ptr};
 
 use cranelift_entity::EntityRef;
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 use memory::CodeMemory;
 use simp_compiler::bytecode::{Address, BasicBlock, FunctionIndex, Instruction, Register, Verified};
 use simp_dispatch::{Finished, Image, Landing, Machine, Pause, Resumption, Site, frame_slots};
@@ -87,6 +87,7 @@ pub unsafe fn run(
         keep_registers: 0,
         granted: vec![0; ticks],
         installed: vec![None; ticks],
+        weights: HashMap::new(),
         hopeless: HashSet::new(),
         versions: Vec::new(),
         exits: Vec::new(),
@@ -127,6 +128,8 @@ struct Run<'a> {
     granted: Vec<i64>,
     /// For each tick, the version that takes over there.
     installed: Vec<Option<usize>>,
+    /// What compiling would cost, for the units that have had heat.
+    weights: HashMap<Unit, usize>,
     /// The units that could not be compiled.
     hopeless: HashSet<Unit>,
     /// Each compilation of a unit. One that was replaced may still be running.
