@@ -82,9 +82,9 @@ impl Heap {
     /// `free array`.
     pub fn free(&mut self, array: i64) -> Result<(), Trap> {
         let length = self.elements(array)?.len();
-        self.memory.refund_array(length);
         let (index, generation) = split(array);
         self.slots[index].elements = None;
+        self.memory.refund_array(length);
         // A slot that has run out of generations retires, so that no dead word comes back to life.
         if let Some(next) = generation.checked_add(1) {
             self.slots[index].generation = next;

@@ -3,7 +3,7 @@
 //!
 //! It is a part of `simpc`, whose library is the stable interface.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod arithmetic;
 mod heap;

@@ -13,6 +13,8 @@ const HEADER_BYTES: u64 = 32;
 const ALLOCATOR_BYTES: u64 = 16;
 /// What the host must have to spare, for small allocations and for the message at the end of the run.
 const HEADROOM_BYTES: usize = 2 << 20;
+/// The fewest freed bytes that are worth giving back to the system.
+const FEWEST_TO_TRIM: u64 = 8 << 20;
 
 /// Counts the bytes of arrays and stack against [`Limits::max_memory`].
 #[derive(Clone, Debug)]
@@ -25,13 +27,24 @@ pub struct MemoryMeter {
     idle_stack: u64,
     /// Up to this use, the host is known to have headroom.
     roomy_until: u64,
+    /// The bytes that were refunded since the allocator was last told to give memory back.
+    untrimmed: u64,
+    trim_after: u64,
 }
 
 impl MemoryMeter {
     /// A meter with nothing used yet.
     pub fn new(limits: &Limits) -> Self {
         let roomy_until = HEADROOM_BYTES as u64 / 4;
-        Self { used: 0, limit: limits.max_memory, idle_headers: 0, idle_stack: 0, roomy_until }
+        Self {
+            used: 0,
+            limit: limits.max_memory,
+            idle_headers: 0,
+            idle_stack: 0,
+            roomy_until,
+            untrimmed: 0,
+            trim_after: FEWEST_TO_TRIM.max(limits.max_memory / 4),
+        }
     }
 
     /// The bytes that can still be charged.
@@ -63,10 +76,28 @@ impl MemoryMeter {
         hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(HEADROOM_BYTES).is_ok()
     }
 
-    /// Gives back bytes that were charged.
+    /// Gives back bytes that were charged, and have been freed.
     #[inline]
     pub fn refund(&mut self, bytes: u64) {
         self.used -= bytes;
+        self.untrimmed += bytes;
+        if self.untrimmed > self.trim_after {
+            self.trim();
+        }
+    }
+
+    /// The allocator of glibc keeps the pages of freed blocks unless it is asked, and larger arrays cannot use them.
+    #[cold]
+    fn trim(&mut self) {
+        self.untrimmed = 0;
+        #[cfg(all(target_os = "linux", target_env = "gnu", not(miri)))]
+        {
+            #[expect(unsafe_code, reason = "it takes no pointer, and may be called at any time")]
+            unsafe extern "C" {
+                safe fn malloc_trim(spare_bytes: usize) -> std::ffi::c_int;
+            }
+            malloc_trim(0);
+        }
     }
 
     /// Checks the length of a new array and charges for it.

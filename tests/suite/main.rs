@@ -24,7 +24,7 @@ mod oracles;
 mod pictures;
 mod proofs;
 mod run;
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod sandbox;
 #[cfg(unix)]
 mod streams;

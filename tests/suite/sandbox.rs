@@ -1,6 +1,10 @@
 //! simpc on a system that refuses to give it more than a little memory.
 
-use std::process::{Command, Stdio};
+use std::{
+    fs,
+    io::{Read, Write},
+    process::{Command, Stdio},
+};
 
 use simp_compiler::bytecode::seal;
 
@@ -64,5 +68,25 @@ fn a_bad_bytecode_file_is_refused_before_it_is_decoded() {
     ] {
         let megabytes = 4 + (6 * body.len()).div_ceil(1 << 20);
         confined(megabytes, "run -").stdin(seal(&body)).exits(1).says(complaint);
+    }
+}
+
+/// Small arrays are freed between others that live, and then a large one is filled.
+#[test]
+fn the_pages_of_freed_arrays_go_back_to_the_system() {
+    let text = "func filled(n: int) [int] { a = int[n]; while n > 0 { n = n - 500; a[n] = -1; } return a; }
+        a = [int][5000]; i = 0; while i < 5000 { a[i] = filled(1500); i = i + 1; }
+        while i > 0 { i = i - 1; if i % 100 != 99 { free a[i]; } }
+        large = filled(7500000); while true { print(large[0]); }";
+    for engine in ENGINES {
+        let mut simpc = simpc_line(&format!("run - --max-memory 64M --engine {engine}"));
+        let mut child = simpc.command.spawn().unwrap();
+        child.stdin.take().unwrap().write_all(text.as_bytes()).unwrap();
+        child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        child.kill().and_then(|()| child.wait()).unwrap();
+        let resident = status.lines().find_map(|line| line.strip_prefix("RssAnon:")).unwrap();
+        let kilobytes: usize = resident.trim_end_matches("kB").trim().parse().unwrap();
+        assert!(kilobytes < 96 << 10, "{engine}: {kilobytes} kB");
     }
 }
