@@ -11,7 +11,8 @@ const [STARTS, EDITS] = [5, 30];
 /** A workload of several functions and loops, made up to 100 lines. */
 const WORKLOAD = program("held-out/shortest_paths.simp").trim().split("\n");
 const PADDING = Array.from({ length: 100 - WORKLOAD.length }, (_, line) => `print(input * ${line + 2});`);
-const TEXT = [...WORKLOAD.slice(0, -1), ...PADDING, WORKLOAD.at(-1)].join("\n");
+const MAIN = WORKLOAD.indexOf("n = input;");
+const TEXT = [...WORKLOAD.slice(0, MAIN), ...PADDING, ...WORKLOAD.slice(MAIN)].join("\n");
 
 /** Runs in the page. It notes when the page, once it has shown its answers, has been painted. */
 function watch() {
@@ -33,6 +34,8 @@ async function session(url, edits) {
   await page.open(url);
   await page.until(() => times.length > 0);
   if (edits > 0) {
+    await page.evaluate(() => document.querySelector("#program .cm-scroller").scrollTo(0, 600));
+    await page.until(() => document.querySelector("#program .cm-content").textContent.includes("input * 2"));
     await page.click("#program .cm-line", "print(input * 2)");
     await page.settled();
   }

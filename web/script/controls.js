@@ -37,7 +37,8 @@ export function showControls() {
   for (const control of allControls()) {
     const value = state[control.dataset.setting];
     if (control.type === "checkbox") control.checked = Boolean(value);
-    else if (control !== document.activeElement || control.matches("select")) control.value = value;
+    else if (control.value !== value && (control !== document.activeElement || control.matches("select")))
+      control.value = value;
   }
   for (const tab of document.querySelectorAll('[data-command="set"]')) {
     const [key, value] = tab.dataset.argument.split(" ");

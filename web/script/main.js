@@ -11,7 +11,7 @@ import { currentGrade, showGrade } from "./grading.js";
 import { loadLibrary } from "./library.js";
 import { clearRun } from "./running.js";
 import { listenToSplitter } from "./splitter.js";
-import { forgetStages, showStages } from "./stages.js";
+import { forgetStages, hideStages, showStages } from "./stages.js";
 import { showTables } from "./tables.js";
 import { EDITORS, showText } from "./texts.js";
 import { TEXTS } from "./work.js";
@@ -26,12 +26,13 @@ function show(changes) {
   const isEdit = TEXTS.some((text) => text in changes);
   if (!isOpening && Object.keys(changes).length > 0) byId("unsaved").hidden = saveDraft(isEdit);
   if (!isOpening && isEdit) byId("works").value = "";
-  document.body.dataset.mode = state.mode;
+  if (document.body.dataset.mode !== state.mode) document.body.dataset.mode = state.mode;
   document.body.classList.toggle("has-answer", Boolean(state.answer) || state.text === "answer");
   showControls();
 
   const grade = state.mode === "check" ? currentGrade() : undefined;
   if (state.mode === "check") showGrade(grade);
+  if (state.mode !== "stages") hideStages();
   const isViewReady =
     state.mode === "stages" ? showStages() : state.mode === "tables" ? showTables() : Boolean(grade);
   const areTextsReady = [showText("program"), showText("answer", grade)].every(Boolean);

@@ -11,8 +11,10 @@ import {
 import { byId, html, prose, replace } from "../../views/src/explorer/script/dom.js";
 import { functionOfLine } from "../../views/src/explorer/script/input.js";
 import { marksOf } from "../../views/src/explorer/script/marks.js";
+import { bodyOn, takeOver } from "../../views/src/explorer/script/panes.js";
 import { render } from "../../views/src/explorer/script/render.js";
 import {
+  SIDES,
   currentSelection,
   focusOfView,
   settle,
@@ -31,8 +33,12 @@ let shown = {};
 /** The function and the selection that the editor has last been scrolled to. */
 let followed = {};
 
+/** Hidden panes lose their sizes, so they are shown afresh when they come back. */
+export const hideStages = () => (shown.view = undefined);
+
 export function forgetStages() {
   [shown, followed] = [{}, {}];
+  for (const side of [...SIDES, "diff"]) takeOver(bodyOn(side));
 }
 
 /** Returns whether it is up to date. */
@@ -67,8 +73,13 @@ export function showStages() {
     return false;
   }
   if (state.tab === "counts") DATA.counts = LANES.counts.answer({ counts: shown.job });
-  const inFocus = render();
-  if (!isStale) markEditor(inFocus);
+  // An answer to another question changes nothing here.
+  const view = JSON.stringify([state, isStale, Boolean(DATA.counts)]);
+  if (view !== shown.view) {
+    shown.view = view;
+    const inFocus = render();
+    if (!isStale) markEditor(inFocus);
+  }
   return state.tab !== "counts" || Boolean(DATA.counts);
 }
 

@@ -91,8 +91,20 @@ function unpackFunction(packed) {
   const rows = packed.rows.map(([label, instruction, origin], index) => {
     const [text, kind, assigns, stem, reads] = DATA.instructions[instruction];
     const [isPhi, isMerge, spans] = [kind === 1, kind > 0, spansOf(origin)];
-    const row = { index, label: String(label), text, isPhi, isMerge, assigns, stem, reads, spans };
-    return { ...row, constant: packed.constants?.[index], isFaulty: DATA.faults.some(overlaps(spans[0])) };
+    const [constant, isFaulty] = [packed.constants?.[index], DATA.faults.some(overlaps(spans[0]))];
+    return {
+      index,
+      label: String(label),
+      text,
+      isPhi,
+      isMerge,
+      assigns,
+      stem,
+      reads,
+      spans,
+      constant,
+      isFaulty,
+    };
   });
   for (const row of rows) row.showsLabel = !rows[row.index - 1]?.isPhi;
   return {
@@ -178,5 +190,8 @@ export function isIdle(stage, name) {
     return (code.relative = code.rows.map((row) => row.text.replace(LABELS, position)).join("\n"));
   };
   const [before, after] = [STAGES[stage.index - 1], stage].map((one) => codeOf(one, name));
-  return before === after || (!!before && !!after && relative(before) === relative(after));
+  return (
+    before === after ||
+    (!!before && before.rows.length === after?.rows.length && relative(before) === relative(after))
+  );
 }

@@ -9,15 +9,17 @@ export const svg = (tag, attributes, ...children) =>
 
 /** Children may be nested in arrays. An attribute or a child that is false or missing is left out. */
 function fill(element, attributes, children) {
-  const isPresent = (value) => value !== false && value !== null && value !== undefined;
-  for (const [name, value] of Object.entries(attributes)) {
-    if (isPresent(value)) element.setAttribute(name, value);
+  for (const name in attributes) {
+    if (isPresent(attributes[name])) element.setAttribute(name, attributes[name]);
   }
-  for (const child of children.flat(Infinity)) {
-    if (isPresent(child)) element.append(child);
+  for (const child of children) {
+    if (Array.isArray(child)) fill(element, {}, child);
+    else if (isPresent(child)) element.append(child);
   }
   return element;
 }
+
+const isPresent = (value) => value !== false && value !== null && value !== undefined;
 
 /** Replaces what `element` holds. The keyboard's focus stays on the control that it was on. */
 export function replace(element, ...children) {
@@ -31,6 +33,34 @@ export function replace(element, ...children) {
     dataset.command === command && dataset.argument === argument && dataset.choose === choose;
   [...element.querySelectorAll("button, select")].find(isSame)?.focus({ preventScroll: true });
 }
+
+/** Makes the children of `old` like those of `fresh`. What is the same stays, and is not laid out again. */
+function patch(old, fresh) {
+  let [own, node] = [old.firstChild, fresh.firstChild];
+  while (own || node) {
+    const next = [own?.nextSibling, node?.nextSibling];
+    if (!own) old.append(node);
+    else if (!node) own.remove();
+    else if (!own.isEqualNode(node)) {
+      if (adopts(own, node)) patch(own, node);
+      else own.replaceWith(node);
+    }
+    [own, node] = next;
+  }
+}
+
+/** Gives `own` the attributes of `node`, if they are elements of one kind. */
+function adopts(own, node) {
+  if (!own.tagName || own.tagName !== node.tagName) return false;
+  for (const name of own.getAttributeNames()) if (!node.hasAttribute(name)) own.removeAttribute(name);
+  for (const name of node.getAttributeNames()) {
+    if (own.getAttribute(name) !== node.getAttribute(name)) own.setAttribute(name, node.getAttribute(name));
+  }
+  return true;
+}
+
+/** Like `replace`, but quicker where little changes. A `select` would keep its old choice, so none may be in it. */
+export const revise = (element, ...children) => patch(element, html("div", {}, children));
 
 /** A button that runs one of `COMMANDS`. */
 export const button = (command, argument, attributes, ...children) =>

@@ -116,19 +116,24 @@ export function zoom(body, factor) {
   body.scrollTo((x * after) / before - body.clientWidth / 2, (y * after) / before - body.clientHeight / 2);
 }
 
-/** Scales the picture in `body` as the reader has zoomed it, or else to fit. */
+export const roomIn = (body) => [body.clientWidth, body.clientHeight];
+
 export function resize(body) {
   const picture = body.querySelector("svg");
-  if (!picture) return;
+  if (picture) scale(picture, roomIn(body), body.dataset.zoom);
+}
+
+/** Scales `picture` by the `factor` that the reader has zoomed to, or else to fit the room. */
+export function scale(picture, [roomAcross, roomDown], factor) {
   const [LEGIBLE, BORDER] = [0.72, 20];
   const { width, height } = picture.viewBox.baseVal;
-  const [across, down] = [(body.clientWidth - BORDER) / width, (body.clientHeight - BORDER) / height];
+  const [across, down] = [(roomAcross - BORDER) / width, (roomDown - BORDER) / height];
   const all = Math.min(across, down);
   // A flow graph is read from the top down, but a tree is taken in at a glance.
-  const isWhole = body.dataset.zoom === "whole" || all >= (picture.matches(".dom") ? LEGIBLE / 2 : LEGIBLE);
+  const isWhole = factor === "whole" || all >= (picture.matches(".dom") ? LEGIBLE / 2 : LEGIBLE);
   const least = picture.matches(".dom") ? 0 : LEGIBLE;
   const fitted = isWhole ? Math.min(all, 1.25) : Math.min(Math.max(across, least), 1);
-  picture.style.width = `${width * (Number(body.dataset.zoom) || fitted)}px`;
+  picture.style.width = `${width * (Number(factor) || fitted)}px`;
 }
 
 /** Fits the picture in `body`, entry in view: all of it, or else its width as long as it can be read. */

@@ -25,18 +25,18 @@ function tokensOf(row) {
 
 /** The text of `row` in elements made by `make`. Tokens that `isChanged` are marked. */
 export function rowText(row, make, isChanged = () => false) {
-  const parts = tokensOf(row).map((token, at) => {
+  const parts = [];
+  tokensOf(row).forEach((token, at) => {
     const { text, role, from } = token;
     const changed = isChanged(token, at);
-    if (role === "sign" && !changed) return text;
-    return make(
-      {
-        class: changed ? `${role} changed` : role,
-        "data-value": role === "value" && text,
-        "data-from": from,
-      },
-      text,
-    );
+    const attributes = {
+      class: changed ? `${role} changed` : role,
+      "data-value": role === "value" && text,
+      "data-from": from,
+    };
+    if (role !== "sign" || changed) parts.push(make(attributes, text));
+    // A run of signs and spaces is one node, since each node costs time in every layout.
+    else parts.push(typeof parts.at(-1) === "string" ? parts.pop() + text : text);
   });
   return row.constant === undefined ? parts : [parts, " ", make({ class: "constant" }, `⇒ ${row.constant}`)];
 }

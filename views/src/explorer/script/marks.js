@@ -99,8 +99,8 @@ export function applyMarks(container, stage, marks) {
   const set = (query, markOf) => {
     for (const element of container.querySelectorAll(query)) {
       const mark = markOf(element.dataset);
-      if (mark) element.dataset.mark = mark;
-      else delete element.dataset.mark;
+      if (mark) element.setAttribute("data-mark", mark);
+      else element.removeAttribute("data-mark");
     }
   };
   if (stage === SOURCE) {

@@ -2,8 +2,8 @@
 
 import { DATA, SOURCE, STAGES, codeOf, firstLineOf, functionTitle } from "./data.js";
 import { diffOf } from "./diff.js";
-import { button, byId, html, option, replace, reveal, span } from "./dom.js";
-import { fit, graph, graphKey, resize } from "./graph.js";
+import { button, byId, html, option, replace, reveal, revise, span } from "./dom.js";
+import { fit, graph, graphKey, roomIn, scale } from "./graph.js";
 import { diffColumn, listing, sourceListing } from "./listing.js";
 import { applyMarks, marksOf } from "./marks.js";
 import { SETTINGS, SIDES, VIEWS, activeStages, stageOn, state, viewOn, visibleSides } from "./state.js";
@@ -16,9 +16,9 @@ export function renderPanes(focus) {
     : visibleSides().length === 1
       ? `only-${visibleSides()[0]}`
       : "both";
-  for (const side of SIDES) replace(byId(`${side}-head`), paneHead(side));
   if (state.diff) renderDiff(focus);
   else for (const side of visibleSides()) renderPane(side, focus);
+  for (const side of visibleSides()) replace(byId(`${side}-head`), paneHead(side));
 }
 
 function paneHead(side) {
@@ -60,10 +60,11 @@ const builtFrom = new WeakMap();
 function rebuild(body, isNew, content) {
   if (!isNew && builtFrom.get(body) === DATA) return false;
   builtFrom.set(body, DATA);
-  const [left, top] = isNew ? [0, 0] : [body.scrollLeft, body.scrollTop];
-  replace(body, content());
-  resize(body);
-  body.scrollTo(left, top);
+  // Measuring while the old content stands costs no layout.
+  const [room, fresh] = [roomIn(body), content()];
+  if (fresh.matches?.("svg")) scale(fresh, room, isNew ? "" : body.dataset.zoom);
+  (isNew ? replace : revise)(body, fresh);
+  if (isNew) body.scrollTo(0, 0);
   return true;
 }
 
@@ -71,7 +72,7 @@ function renderPane(side, focus) {
   const [body, stage, view] = [bodyOn(side), stageOn(side), viewOn(side)];
   const code = codeOf(stage, state.function);
   const isNew = takeOver(body, stage.id, view, code?.name ?? state.function, byId("panes").className);
-  const scrolled = body.scrollTop;
+  const scrolled = isNew && body.scrollTop;
   const content = () => {
     if (stage === SOURCE) return sourceListing();
     if (code) return view === "code" ? listing(code) : graph(code, view);

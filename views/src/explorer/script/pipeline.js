@@ -1,7 +1,8 @@
 // The list of stages. Passes that did nothing to the function fold away.
 
 import { SOURCE, STAGES, codeOf } from "./data.js";
-import { button, byId, html, replace, reveal, span } from "./dom.js";
+import { button, byId, html, reveal, revise, span } from "./dom.js";
+import { takeOver } from "./panes.js";
 import { SETTINGS, SIDES, activeStages, stageOn, state } from "./state.js";
 
 export function renderPipeline() {
@@ -11,14 +12,15 @@ export function renderPipeline() {
   const items = STAGES.filter(isListed).map((stage) => stageItem(stage, !active.includes(stage)));
   const idle = idleCount === 1 ? "the pass" : `the ${idleCount} passes`;
   const toggle = { id: "fold", "aria-expanded": String(Boolean(state.idle)) };
-  replace(
+  revise(
     byId("pipeline"),
     html("h2", {}, "Stage", span({ title: "φs and instructions" }, "size")),
     items,
     idleCount > 0 &&
       button("toggleIdle", null, toggle, `${state.idle ? "Hide" : "Show"} ${idle} that changed nothing`),
   );
-  reveal(byId("pipeline"), byId("pipeline").querySelectorAll(`[data-argument="right ${state.right}"]`));
+  if (takeOver(byId("pipeline"), state.right, state.idle))
+    reveal(byId("pipeline"), byId("pipeline").querySelectorAll(`[data-argument="right ${state.right}"]`));
 }
 
 function stageItem(stage, isIdleHere) {

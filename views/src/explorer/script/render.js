@@ -3,7 +3,7 @@
 import { changesPanel } from "./changes-panel.js";
 import { countsPanel } from "./counts-panel.js";
 import { FUNCTIONS, functionTitle, stageById } from "./data.js";
-import { byId, option, replace } from "./dom.js";
+import { byId, option, replace, revise } from "./dom.js";
 import { machinePanel, renderControls } from "./machine-panel.js";
 import { renderPanes, takeOver } from "./panes.js";
 import { renderPipeline } from "./pipeline.js";
@@ -20,11 +20,6 @@ const PANELS = {
 
 /** Returns what is in focus, for `marksOf`: the machine or the selection. */
 export function render() {
-  const names = ["", ...FUNCTIONS.filter(Boolean)];
-  replace(
-    byId("function"),
-    names.map((name) => option(name, functionTitle(name), { selected: name === state.function })),
-  );
   byId("diff").setAttribute("aria-pressed", Boolean(state.diff));
   for (const tab of byId("tabs").children)
     tab.setAttribute("aria-pressed", tab.dataset.argument === state.tab);
@@ -32,11 +27,17 @@ export function render() {
   const [selection, stage] = [currentSelection(), stageById(state.run)];
   const machine = state.tab === "machine" && stage?.run ? replay(stage, stepCount()) : undefined;
   const focus = machine ? { kind: "machine", machine } : selection;
-  renderPipeline();
   renderPanes(focus);
+  renderPipeline();
   renderControls(machine);
+  const names = ["", ...FUNCTIONS.filter(Boolean)];
+  replace(
+    byId("function"),
+    names.map((name) => option(name, functionTitle(name), { selected: name === state.function })),
+  );
   const panel = byId("panel");
-  replace(panel, PANELS[state.tab](state.tab === "machine" ? machine : selection));
-  if (takeOver(panel, state.tab, state.tab === "changes" ? state.right : state.select)) panel.scrollTo(0, 0);
+  const isNew = takeOver(panel, state.tab, state.tab === "changes" ? state.right : state.select);
+  (isNew ? replace : revise)(panel, PANELS[state.tab](state.tab === "machine" ? machine : selection));
+  if (isNew) panel.scrollTo(0, 0);
   return focus;
 }
