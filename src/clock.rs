@@ -5,18 +5,17 @@ use std::{
     time::{Duration, Instant},
 };
 
+use simp_runtime::Clock;
+
 use crate::Limits;
 
-/// In a browser the standard library has no clock, so ours stands still.
-const STANDS_STILL: bool = cfg!(all(target_family = "wasm", target_os = "unknown"));
-
-/// The time since the first call.
+/// The time since the first call. Where there is no clock, it stands still.
 pub(crate) fn now() -> Duration {
     static START: LazyLock<Instant> = LazyLock::new(Instant::now);
-    if STANDS_STILL { Duration::ZERO } else { START.elapsed() }
+    if Clock::EXISTS { START.elapsed() } else { Duration::ZERO }
 }
 
-/// `limits`, with `time` as the time limit if they have none and time can be told.
+/// `limits`, with `time` as the time limit if they have none.
 pub(crate) fn within(limits: Limits, time: Duration) -> Limits {
-    if STANDS_STILL || limits.max_time.is_some() { limits } else { limits.with_max_time(time) }
+    limits.with_max_time(limits.max_time.unwrap_or(time))
 }

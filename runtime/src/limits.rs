@@ -13,6 +13,7 @@ pub struct Limits {
     /// Bytes of arrays and stack.
     pub max_memory: u64,
     /// Time that may pass on the wall clock from the start of the run, if it is limited.
+    /// `wasm32-unknown-unknown` has no clock, so there it has no effect: limit the steps instead.
     pub max_time: Option<Duration>,
 }
 

@@ -19,9 +19,13 @@ pub struct Clock {
 }
 
 impl Clock {
+    /// Whether the standard library can tell the time. In a browser it cannot.
+    pub const EXISTS: bool = !cfg!(all(target_family = "wasm", target_os = "unknown"));
+
     /// A clock that starts now.
     pub fn start(limits: &Limits) -> Self {
-        Self { start_and_limit: limits.max_time.map(|limit| (Instant::now(), limit)), credit: 0 }
+        let limit = limits.max_time.filter(|_| Self::EXISTS);
+        Self { start_and_limit: limit.map(|limit| (Instant::now(), limit)), credit: 0 }
     }
 
     /// Notes `work` that is about to be done, and checks the time if enough has come together.
