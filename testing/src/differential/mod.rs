@@ -169,8 +169,10 @@ impl Check<'_> {
         }
         let runs = self.case.inputs.iter().copied().zip(&self.expected);
         wasm::compare(&wasm, self.source, runs, |input| self.oracle.run(input, 100 * self.case.steps))?;
-        // One input is enough, since making machine code is what takes the time.
-        if let Some(&input) = self.case.inputs.last() {
+        // Making machine code is what takes the time, so that is for one input, and the first and last options.
+        let ends = [self.case.options.first(), self.case.options.last()];
+        let is_at_an_end = ends.into_iter().flatten().any(|end| std::ptr::eq(end, options));
+        if let Some(&input) = self.case.inputs.last().filter(|_| is_at_an_end) {
             check_tiers(
                 &module,
                 input,

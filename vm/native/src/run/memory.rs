@@ -28,9 +28,7 @@ struct Piece {
 /// Whether this process may make executable memory.
 pub(crate) fn probe() -> Result<(), NoNativeCode> {
     static ANSWER: OnceLock<Result<(), NoNativeCode>> = OnceLock::new();
-    ANSWER
-        .get_or_init(|| MmapMut::map_anon(1).and_then(MmapMut::make_exec).map(drop).map_err(refusal))
-        .clone()
+    *ANSWER.get_or_init(|| MmapMut::map_anon(1).and_then(MmapMut::make_exec).map(drop).map_err(refusal))
 }
 
 /// Whether the system would grant this many more bytes.
