@@ -13,7 +13,7 @@ pub enum Optimization {
     None,
     /// Constants, copies, dead code and clean-up of the flow graph, as `-O1`.
     Basic,
-    /// Every pass, as `-O2`.
+    /// Every pass that makes programs faster, as `-O2`.
     #[default]
     Full,
 }
@@ -22,7 +22,7 @@ impl Choice for Optimization {
     const ALL: &'static [(Self, &'static str, &'static str)] = &[
         (Self::None, "0", "Into and out of SSA, with no optimizing pass"),
         (Self::Basic, "1", "SCCP, copy propagation, dead code and CFG clean-up"),
-        (Self::Full, "2", "Every pass"),
+        (Self::Full, "2", "Every pass that makes programs faster"),
     ];
 }
 

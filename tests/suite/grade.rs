@@ -108,6 +108,26 @@ fn folders_are_searched_in_order_and_nothing_is_dropped_in_silence() {
 }
 
 #[test]
+fn a_student_whose_folder_has_no_program_gets_a_row() {
+    let scratch = Scratch::with(&[("task.simp", "return 1;")]);
+    for file in ["a/answer.pa.txt", "b/answer.pa", "b/notes/plan.txt", "__MACOSX/b/._answer.pa"] {
+        fs::create_dir_all(scratch.path("class").join(file).parent().unwrap()).unwrap();
+        scratch.write(format!("class/{file}"), "1: rret <- 1\n2: ret\n");
+    }
+    let lines = scratch.simpc("grade task.simp class/ --format json").exits(1).json_lines();
+    assert_eq!(column(&lines, "file"), json!(["class/a", "class/b/answer.pa"]));
+    assert_eq!(column(&lines, "verdict"), json!(["unreadable", "agrees"]));
+    scratch.simpc("grade task.simp class/b").succeeds();
+}
+
+#[test]
+fn a_proof_says_when_grade_would_not_read_the_file_as_ssa() {
+    let scratch = Scratch::with(&[("task.simp", "return 1;"), ("mine.txt", "1: rret <- 1\n2: ret\n")]);
+    scratch.simpc("check mine.txt --against task.simp").succeeds().says("ends in `.ssa`");
+    scratch.simpc("check mine.txt --against task.simp --lang ssa").succeeds().says_nothing();
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn pipes_devices_and_links_that_lead_back_are_not_followed() {
     let scratch = Scratch::with(&[("task.simp", "return 1;")]);

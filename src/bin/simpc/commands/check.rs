@@ -90,6 +90,9 @@ fn prove(
     let file = SourceFile::read(path, ending.or(Some(FileKind::Ssa)), reporter)?;
     file.require("a proof", &[Language::Ssa])?;
     let proof = task.prove(file.source()).map_err(CompileError::from)?;
+    if ending.is_none() && options.lang.is_none() && path.as_os_str() != "-" {
+        reporter.note("other commands, such as `grade`, read a file as SSA only if its name ends in `.ssa`");
+    }
     let message = format!("{} is a right SSA form of {task_name}: it is {proof}", file.name());
     let line = if reporter.is_json() { to_json(&file, task_name, &message, &proof) } else { message };
     OutputOption::default().write(&[], line + "\n")?;

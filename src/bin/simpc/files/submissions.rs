@@ -37,10 +37,13 @@ impl Submission {
                     skipped.push(path);
                 }
             }
-            if found.len() == found_before {
-                found
-                    .push(Self { path: root.clone(), fault: Some("the folder holds no program".to_owned()) });
-            }
+            let missing = missing(root, &found[found_before..]);
+            found.extend(
+                missing
+                    .into_iter()
+                    .map(|path| Self { path, fault: Some("the folder holds no program".to_owned()) }),
+            );
+            found[found_before..].sort_by(|one, other| one.path.cmp(&other.path));
         }
         if let Some((first, others)) = skipped.split_first() {
             let others =
@@ -64,11 +67,24 @@ impl Submission {
     }
 }
 
+/// The folders that should have held a program: `root`, or each student's if it has only folders of programs.
+fn missing(root: &Path, found: &[Submission]) -> Vec<PathBuf> {
+    if found.is_empty() {
+        return vec![root.to_owned()];
+    }
+    if found.iter().any(|submission| submission.path.parent() == Some(root)) {
+        return Vec::new();
+    }
+    let mut folders = entries(root).unwrap_or_default();
+    folders.retain(|folder| folder.is_dir() && !found.iter().any(|it| it.path.starts_with(folder)));
+    folders
+}
+
 /// What is in `folder`, without the hidden files that editors and archivers leave.
 fn entries(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
     let mut names =
         fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name())).collect::<std::io::Result<Vec<_>>>()?;
-    names.retain(|name| !name.as_encoded_bytes().starts_with(b"."));
+    names.retain(|name| !name.as_encoded_bytes().starts_with(b".") && name != "__MACOSX");
     names.sort();
     Ok(names.into_iter().map(|name| folder.join(name)).collect())
 }
