@@ -1,7 +1,7 @@
 //! From φ-free code to a WebAssembly module.
 //!
-//! Each function is made [reducible], and its instructions are selected as for the VM. Then its
-//! registers become [locals], and its jumps become [structure]. The [runtime] has what is too long to
+//! Each function is made reducible, and its instructions are selected as for the VM. Then its
+//! registers become locals, and its jumps become nested blocks. `runtime/` has what is too long to
 //! repeat at each use.
 
 mod arithmetic;
