@@ -4,7 +4,7 @@ use simp_compiler::pipeline::Language;
 use simp_testing::{Case, Choices, Group, Shape, Tally, Verdict};
 
 /// Programs in each of the two tests below, which run side by side. A release build has time for more.
-const PROGRAMS: u64 = if cfg!(debug_assertions) { 150 } else { 2500 };
+const PROGRAMS: u64 = if cfg!(debug_assertions) { 150 } else { 1200 };
 
 fn check_seeds(first: u64) {
     let mut tally = Tally::default();

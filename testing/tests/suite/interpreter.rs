@@ -150,3 +150,18 @@ fn arrays_of_small_numbers_keep_every_value() {
         print(small[0], small[1], wide[0], wide[1], passed[0], rows[0][0], rows[1][0]);";
     agrees(text, &[1, 1000, -1]);
 }
+
+/// The result of the `select` is only copied, and late. An array waits in a temporary meanwhile.
+#[test]
+fn a_selection_stays_with_its_condition() {
+    let file = include_bytes!("../fixtures/late-selection.simpb");
+    let module = simp_compiler::bytecode::decode(file).unwrap();
+    let (limits, source) = (simp_runtime::Limits::default(), module.source.text());
+    let expected =
+        simp_testing::Case::new(source, simp_compiler::pipeline::Language::Simp, [5]).check().unwrap();
+    let simp_testing::Verdict::Agreed(expected) = expected else { panic!("its source is rejected") };
+    let actual = simp_testing::Behaviour::of(|output| {
+        simp_vm::interpret(&module, 5, &limits, simp_vm::Counting::Off, output)
+    });
+    assert_eq!((&actual.output, &actual.outcome.result), (&expected[0].output, &expected[0].outcome.result));
+}

@@ -40,7 +40,8 @@ pub(super) fn assign(trees: &mut [Tree], uses: &Uses) {
             }
         }
         // A call's result and a selection's condition go to the accumulator, whatever was there.
-        if trees[position].any(&|node| matches!(node.head, Head::Call | Head::Select)) {
+        let is_condition = |node: &Tree| node.head == Head::Accumulator && node.slot().is_some();
+        if trees[position].any(&|node| node.head == Head::Call || is_condition(node)) {
             free_from = position;
         }
         defined.into_iter().for_each(|temporary| defined_at[temporary] = position);

@@ -85,7 +85,9 @@ fn commute(producer: &Tree, other: &Tree) -> bool {
     };
     let mentions = |tree: &Tree, place: &Tree| tree.any(&|node| node.slot() == place.slot());
     let can_stop = |tree: &Tree| tree.any(&|node| node.check.is_some());
-    !(mentions(value, other_destination)
+    // A selection's condition waits in the accumulator, which anything in between might use.
+    !(value.any(&|node| node.head == Head::Accumulator)
+        || mentions(value, other_destination)
         || mentions(other, destination)
         || can_stop(value) && can_stop(other))
 }
