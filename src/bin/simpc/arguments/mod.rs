@@ -6,7 +6,7 @@ mod table;
 mod trial;
 
 pub(crate) use options::{
-    CompileOptions, ExportOption, InputArgument, LimitOptions, ProgramArgument, name_of, one_of,
+    CompileOptions, ExportOption, InputArgument, LimitOptions, PhiOption, ProgramArgument, name_of, one_of,
     possible_values, some_of,
 };
 pub(crate) use table::TableOptions;

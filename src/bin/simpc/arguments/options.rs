@@ -6,7 +6,9 @@ use clap::{
     Args, ValueEnum, ValueHint,
     builder::{PossibleValue, PossibleValuesParser, TypedValueParser},
 };
-use simpc::{Choice, Compiler, ExportName, Flavour, Language, Limits, Munch, Optimization, Pass, Program};
+use simpc::{
+    Choice, Compiler, ExportName, Flavour, Language, Limits, Munch, Optimization, Pass, PhiReading, Program,
+};
 
 use super::quantity;
 use crate::{
@@ -46,6 +48,13 @@ impl InputArgument {
         }
         self.input.unwrap_or(0)
     }
+}
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct PhiOption {
+    /// How the small-step machine reads φs
+    #[arg(long = "phi", value_name = "READING", value_parser = one_of::<PhiReading>(), default_value = "parallel")]
+    pub(crate) reading: PhiReading,
 }
 
 /// The name of a WebAssembly module's main program.

@@ -1,9 +1,9 @@
 //! `simpc explore`: one offline page with every stage.
 
-use simpc::{Exploration, Language, PhiReading};
+use simpc::{Exploration, Language};
 
 use crate::{
-    arguments::{CompileOptions, InputArgument, LimitOptions, ProgramArgument, one_of, quantity},
+    arguments::{CompileOptions, InputArgument, LimitOptions, PhiOption, ProgramArgument, quantity},
     failure::Failure,
     files::OutputOption,
     messages::Reporter,
@@ -24,9 +24,8 @@ pub(crate) struct Arguments {
     /// Record this many steps of the small-step machine, at most 100000
     #[arg(long, value_name = "COUNT", value_parser = recorded_steps, default_value = "5000")]
     trace_steps: u64,
-    /// How that machine reads φs
-    #[arg(long, value_name = "READING", value_parser = one_of::<PhiReading>(), default_value = "parallel")]
-    phi: PhiReading,
+    #[command(flatten)]
+    phi: PhiOption,
     #[command(flatten)]
     output: OutputOption,
     #[command(flatten)]
@@ -46,7 +45,7 @@ pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), F
     let mut exploration = Exploration::default();
     exploration.input = arguments.input.value(|| explorer.reads_input(), reporter);
     exploration.limits = arguments.limits.limits();
-    exploration.phis = arguments.phi;
+    exploration.phis = arguments.phi.reading;
     exploration.most_steps = arguments.trace_steps;
 
     let page = explorer.page(&exploration);

@@ -7,7 +7,7 @@ use serde_json::json;
 use simpc::{Language, Limits, PhiReading, RunError, Stage, Value};
 
 use crate::{
-    arguments::{CompileOptions, InputArgument, LimitOptions, ProgramArgument, name_of, one_of},
+    arguments::{CompileOptions, InputArgument, LimitOptions, PhiOption, ProgramArgument, name_of},
     failure::Failure,
     files::{Output, OutputOption, SourceFile},
     messages::Reporter,
@@ -30,9 +30,8 @@ pub(crate) struct Arguments {
     /// What runs the program [default: auto, or step with --phi sequential]
     #[arg(long)]
     engine: Option<Engine>,
-    /// How the small-step machine reads φs
-    #[arg(long, value_name = "READING", value_parser = one_of::<PhiReading>(), default_value = "parallel")]
-    phi: PhiReading,
+    #[command(flatten)]
+    phi: PhiOption,
     /// Report how many instructions were executed, and what counts as one
     #[arg(long)]
     stats: bool,
@@ -75,7 +74,7 @@ impl Engine {
 }
 
 pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), Failure> {
-    let engine = match (arguments.engine, arguments.phi) {
+    let engine = match (arguments.engine, arguments.phi.reading) {
         (engine, PhiReading::Parallel) => engine.unwrap_or(Engine::Auto),
         (None | Some(Engine::Step), _) => Engine::Step,
         (Some(_), _) => {
@@ -137,14 +136,14 @@ impl Run<'_> {
     fn on_machine(&self, output: &mut Output) -> Result<End, Failure> {
         let (options, source) = (&self.arguments.compile, self.file.source());
         // Passes rewrite φs, so those of an SSA file are read as written unless a pass is asked for.
-        let as_written = self.arguments.phi == PhiReading::Sequential
+        let as_written = self.arguments.phi.reading == PhiReading::Sequential
             && self.file.language() == Some(Language::Ssa)
             && options.level.is_none()
             && options.passes.is_none();
         let compiler = options.compiler(self.file, "`--engine step`", Language::ALL, self.reporter)?;
         let listing = compiler.listing(source, if as_written { Stage::Pa } else { Stage::Opt })?;
         let input = self.arguments.input.value(|| compiler.reads_input(source), self.reporter);
-        let mut machine = listing.into_machine(input, &self.limits).with_phis(self.arguments.phi);
+        let mut machine = listing.into_machine(input, &self.limits).with_phis(self.arguments.phi.reading);
         let outcome = machine.run(output);
         if let Some(divergence) = machine.divergence() {
             self.reporter.divergence(source, divergence);

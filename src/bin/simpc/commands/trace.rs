@@ -3,10 +3,10 @@
 use std::io::Write;
 
 use clap::ValueEnum;
-use simpc::{Choice, Language, PhiReading, Stage, TraceFormat};
+use simpc::{Choice, Language, Stage, TraceFormat};
 
 use crate::{
-    arguments::{CompileOptions, InputArgument, LimitOptions, ProgramArgument, one_of},
+    arguments::{CompileOptions, InputArgument, LimitOptions, PhiOption, ProgramArgument, one_of},
     failure::Failure,
     files::OutputOption,
     messages::Reporter,
@@ -28,9 +28,8 @@ pub(crate) struct Arguments {
     /// The stage to run [default: ssa; PA and SSA files run as written]
     #[arg(long)]
     stage: Option<StageOption>,
-    /// How φs are read
-    #[arg(long, value_name = "READING", value_parser = one_of::<PhiReading>(), default_value = "parallel")]
-    phi: PhiReading,
+    #[command(flatten)]
+    phi: PhiOption,
     /// The form of each step [default: as the ending of OUT says, or text]
     #[arg(long, value_parser = one_of::<TraceFormat>())]
     format: Option<TraceFormat>,
@@ -71,7 +70,8 @@ pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), F
     let input = arguments.input.value(|| listing.reads_input(), reporter);
     let format = arguments.format.or_else(|| TraceFormat::named(arguments.output.format()?.name()));
     let trace = listing.trace(format.unwrap_or(TraceFormat::Text), arguments.environment);
-    let mut machine = listing.into_machine(input, &arguments.limits.limits()).with_phis(arguments.phi);
+    let mut machine =
+        listing.into_machine(input, &arguments.limits.limits()).with_phis(arguments.phi.reading);
 
     let mut output = arguments.output.open(&[&file])?;
     while let Some(step) = machine.step() {
