@@ -85,7 +85,7 @@ impl Compiler {
     /// Compiles `source` for the VM.
     pub fn compile(&self, source: &Source) -> Result<Program, CompileError> {
         let ((bytecode, reads_input), warnings) = self.observed(source, &mut |_| {}, |pipeline| {
-            let ssa = pipeline.ssa()?;
+            let ssa = pipeline.ssa_within_budget()?;
             let reads_input = ssa.reads_input();
             let optimized = pipeline.optimize(ssa)?;
             Ok((pipeline.generate(optimized)?, reads_input))
@@ -100,7 +100,9 @@ impl Compiler {
 
     /// Whether `source` is a program that reads `input`. The observer is told nothing.
     pub fn reads_input(&self, source: &Source) -> bool {
-        self.unobserved().through(source, |pipeline| pipeline.ssa()).is_ok_and(|ssa| ssa.reads_input())
+        self.unobserved()
+            .through(source, |pipeline| pipeline.ssa_within_budget())
+            .is_ok_and(|ssa| ssa.reads_input())
     }
 }
 

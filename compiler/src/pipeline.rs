@@ -101,6 +101,8 @@ pub struct Pipeline<'a> {
     observer: Option<&'a mut dyn FnMut(Step<'_>)>,
     clock: fn() -> Duration,
     elapsed: Duration,
+    /// Whether the program that was last given out is not in SSA form.
+    skips_passes: bool,
 }
 
 /// From the text to each stage.
@@ -170,6 +172,22 @@ impl Pipeline<'_> {
         self.construct(pa)
     }
 
+    /// What a back end starts from. That is SSA, unless a program in SIMP would need φs out of all proportion
+    /// to its size. Then it is PA, which [`Self::optimize`] leaves alone.
+    pub fn ssa_within_budget(&mut self) -> Result<Program, Rejected> {
+        if self.language != Language::Simp {
+            return self.ssa();
+        }
+        let (pa, flavour) = (self.pa()?, self.options.flavour);
+        let (program, is_ssa) = self.timed("into-ssa", |_| {
+            let mut program = Program::from_listing(pa);
+            let is_ssa = ssa::construct_within_budget(&mut program, flavour);
+            (program, is_ssa)
+        });
+        self.skips_passes = !is_ssa;
+        Ok(program)
+    }
+
     /// SSA after the passes.
     pub fn opt(&mut self) -> Result<Program, Rejected> {
         let ssa = self.ssa()?;
@@ -189,13 +207,14 @@ impl Pipeline<'_> {
 
     /// What the VM runs.
     pub fn bytecode(&mut self) -> Result<Verified, Rejected> {
-        let opt = self.opt()?;
+        let ssa = self.ssa_within_budget()?;
+        let opt = self.optimize(ssa)?;
         self.generate(opt)
     }
 
     /// A WebAssembly module that exports the main program as `export`.
     pub fn wasm(&mut self, export: ExportName) -> Result<wasm::Module, Rejected> {
-        let ssa = self.ssa()?;
+        let ssa = self.ssa_within_budget()?;
         let interface = Interface::new(&ssa, export);
         let opt = self.optimize(ssa)?;
         self.generate_wasm(opt, &interface)
@@ -295,6 +314,9 @@ impl Pipeline<'_> {
 
     /// The passes. It fails only if one of them has a bug that the verifier catches.
     pub fn optimize(&mut self, mut ssa: Program) -> Result<Program, Rejected> {
+        if std::mem::take(&mut self.skips_passes) {
+            return Ok(ssa);
+        }
         self.verify("into-ssa", &ssa)?;
         let mut start = (self.clock)();
         opt::run(&mut ssa, &self.options.passes, |report, program| {
@@ -350,6 +372,7 @@ impl<'a> Pipeline<'a> {
             observer: None,
             clock: Duration::default,
             elapsed: Duration::ZERO,
+            skips_passes: false,
         }
     }
 

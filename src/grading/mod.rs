@@ -88,7 +88,7 @@ impl Grader {
             );
         }
         if self.is_tangled(submission) {
-            return Grade::rejected(source, Diagnostic::error("its loops are nested too deeply to grade"));
+            return Grade::rejected(source, Diagnostic::error("its flow is too tangled to grade"));
         }
         let program = match submission.program(&self.compiler) {
             Ok(program) => program,
@@ -108,7 +108,7 @@ impl Grader {
 
     /// Whether a text that is far longer than the reference would take quadratic work to compile.
     fn is_tangled(&self, submission: Work<'_>) -> bool {
-        let Work::Text(source, language) = submission else { return false };
+        let Work::Text(source, language @ (Language::Pa | Language::Ssa)) = submission else { return false };
         let compiler = self.compiler.clone().with_language(language);
         source.text().len() > 20 * self.reference.program.source().text().len()
             && compiler

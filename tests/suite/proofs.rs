@@ -121,6 +121,15 @@ fn flavours_are_told_apart() {
 }
 
 #[test]
+fn a_jump_that_cannot_run_makes_no_variable_global() {
+    let task =
+        "1: t <- 2\n2: t <- 3\n3: ifn input goto 2\n4: goto 6\n5: goto 7\n6: t <- 4\n7: print t\n8: ret\n";
+    let compiler = Compiler::new().with_language(Pa).with_flavour(Flavour::SemiPruned);
+    let ssa = compiler.emit(&source(task), Form::Ssa).unwrap().to_string();
+    assert_eq!(kind(Pa, task, &ssa), "semi-pruned and pruned SSA");
+}
+
+#[test]
 fn names_labels_nops_and_what_cannot_run_are_the_students_choice() {
     let task = "func unused() { nop; } func down(n: int, a: [int]) int { while n > 0 { n = n - 1; a[0] = n * 2 + 1; } return n; }
         b = int[1]; return down(input, b);";

@@ -1,33 +1,23 @@
-//! Recognizes the code whose dominance frontiers are too large to compute for a stranger.
-//!
-//! They grow with the square of a deep nest of loops that are left at their ends.
+//! Recognizes the code whose SSA form is too dear to build for a stranger.
+
+use std::cell::Cell;
 
 use crate::{
-    analysis::{Cfg, Dominators},
+    analysis::Dominators,
     ir::{Function, Listing, Nodes},
+    ssa::{Flavour, place_phis},
 };
 
-/// About a nest of 1,400 such loops.
-const MOST_MEMBERS: usize = 1_000_000;
+/// About a nest of 1,400 loops that are left at their ends, or 1,000 variables that differ on 1,000 ways to a join.
+const BUDGET: usize = 1_000_000;
 
-/// Whether the frontiers of `listing` have over a million members. They are counted, and not made.
+/// Whether the dominance frontiers or the φ operands of `listing` would number over a million.
 pub fn is_tangled(listing: &Listing) -> bool {
-    let functions =
-        listing.functions.values().map(|listed| Function::from_listed(listed.clone(), Nodes::Blocks).0);
-    functions.map(|function| frontier_members(&function)).sum::<usize>() > MOST_MEMBERS
-}
-
-/// A join is in the frontiers of the blocks on the ways up the tree from its predecessors to its parent.
-/// In preorder, each way is new until it meets the one before.
-fn frontier_members(function: &Function) -> usize {
-    let cfg = Cfg::new(function);
-    let (tree, mut count) = (Dominators::new(function, &cfg), 0);
-    let mut last_way = function.block_table::<Option<_>>();
-    for &from in tree.preorder() {
-        for &join in cfg.successors(from) {
-            let met = last_way[join].replace(from).map(|before| tree.lowest_common(before, from));
-            count += tree.depth(from) - met.or(tree.immediate(join)).map_or(0, |top| tree.depth(top));
-        }
-    }
-    count
+    let budget = Cell::new(BUDGET);
+    listing.functions.values().any(|listed| {
+        let mut function = Function::from_listed(listed.clone(), Nodes::Blocks).0;
+        let cfg = function.reachable_graph();
+        let dominators = Dominators::new(&function, &cfg);
+        place_phis(&mut function, &cfg, &dominators, Flavour::default(), &budget).is_none()
+    })
 }

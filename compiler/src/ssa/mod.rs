@@ -21,8 +21,10 @@ mod structured;
 mod verify;
 
 pub use construct::construct;
+pub(crate) use construct::construct_within_budget;
 pub use listing::{list_adopted, list_constructed};
 pub use number::UnassignedUse;
+pub(crate) use place::place_phis;
 pub use place::{Flavour, phi_sites};
 pub use relabel::relabel;
 pub use relocate::relocate;

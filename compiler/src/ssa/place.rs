@@ -8,11 +8,13 @@
 //!             give d a φ for x, and since that assigns x, add d to the worklist
 //! ```
 
+use std::cell::Cell;
+
 use cranelift_entity::{EntitySet, SecondaryMap, packed_option::PackedOption};
 
 use crate::{
     analysis::{Cfg, Dominators, Frontiers, Groups},
-    ir::{Block, BlockId, Function, Operand, Phi, PhiOperands, Variable},
+    ir::{Block, BlockId, Function, Operand, Phi, PhiOperands, Terminator, Variable},
 };
 
 /// For each block, the variables that get a φ there, in the order of their first assignments.
@@ -67,12 +69,25 @@ pub enum Flavour {
 
 /// Puts `x <- phi()` at the top of each block where `flavour` may want it. Renaming fills in the
 /// operands, and only then is it known which φs are live.
-pub(super) fn place_phis(function: &mut Function, cfg: &Cfg, dominators: &Dominators, flavour: Flavour) {
+///
+/// Each frontier's member that is looked at, and each operand, takes one from the `budget`. If that runs
+/// out, no φ is placed, and this gives `None`.
+pub(crate) fn place_phis(
+    function: &mut Function,
+    cfg: &Cfg,
+    dominators: &Dominators,
+    flavour: Flavour,
+    budget: &Cell<usize>,
+) -> Option<()> {
     if function.layout.len() == 1 {
-        return;
+        return Some(());
     }
-    let frontiers = Frontiers::new(cfg, dominators);
-    let globals = (flavour == Flavour::SemiPruned).then(|| global_names(function));
+    let pay = |cost: usize| {
+        budget.set(budget.get().saturating_sub(cost));
+        (budget.get() > 0).then_some(())
+    };
+    let frontiers = Frontiers::within(cfg, dominators, budget.get())?;
+    let globals = (flavour == Flavour::SemiPruned).then(|| global_names(function, cfg));
     let tops = tops(function, dominators);
     let sites = phi_sites(function, |variable, block| {
         let joins = match &globals {
@@ -82,12 +97,13 @@ pub(super) fn place_phis(function: &mut Function, cfg: &Cfg, dominators: &Domina
             }
             _ => frontiers.of(block),
         };
-        let top = tops[variable].unwrap();
+        let (top, joins) = (tops[variable].unwrap(), pay(joins.len()).map_or(&[][..], |()| joins));
         joins.iter().copied().filter(move |&join| dominators.strictly_dominates(top, join))
     });
-    for (id, variables) in sites.iter().filter(|(_, variables)| !variables.is_empty()) {
-        insert_phis(&mut function.blocks[id], variables);
-    }
+    let sites: Vec<_> = sites.iter().filter(|(_, variables)| !variables.is_empty()).collect();
+    pay(sites.iter().map(|&(id, variables)| variables.len() * cfg.predecessors(id).len()).sum())?;
+    sites.into_iter().for_each(|(id, variables)| insert_phis(&mut function.blocks[id], variables));
+    Some(())
 }
 
 fn insert_phis(block: &mut Block, variables: &[Variable]) {
@@ -111,10 +127,16 @@ fn tops(function: &Function, dominators: &Dominators) -> SecondaryMap<Variable, 
 }
 
 /// The variables that some block reads before it assigns them, after Briggs et al.
-fn global_names(function: &Function) -> EntitySet<Variable> {
+fn global_names(function: &Function, cfg: &Cfg) -> EntitySet<Variable> {
     let mut assigned_in = function.variables.table::<PackedOption<BlockId>>();
     let mut globals = EntitySet::new();
-    for (id, block) in function.laid_out() {
+    let (mut id, mut falling_from) = (function.entry(), None);
+    for (own, block) in function.laid_out() {
+        // A label to which only unreachable code jumped starts no block in the SSA form.
+        if falling_from.is_none_or(|from| cfg.predecessors(own) != [from]) {
+            id = own;
+        }
+        falling_from = (matches!(block.terminator, Terminator::Jump(_)) && !block.keeps_goto).then_some(own);
         for instruction in &block.instructions {
             globals.extend(instruction.operation.uses().filter(|&used| assigned_in[used] != id.into()));
             if let Some(destination) = instruction.destination {

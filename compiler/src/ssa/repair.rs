@@ -23,7 +23,7 @@ pub fn repair(function: &mut Function, cfg: &Cfg) -> Vec<UnassignedUse> {
     let own_variables = function.variables.count();
     let own_phis: Vec<_> = function.laid_out().map(|(id, block)| (id, block.phis.len())).collect();
 
-    place_phis(function, cfg, &dominators, Flavour::Pruned);
+    place_phis(function, cfg, &dominators, Flavour::Pruned, &usize::MAX.into());
     let stems = rename(function, &dominators);
 
     let mut placed = EntitySet::with_capacity(stems.len());

@@ -50,6 +50,8 @@ pub struct Group {
     setting: (&'static str, &'static str),
     /// Whether every `v#` is read after the last repeat, and so stays alive through the others.
     keeps_values: bool,
+    /// Whether every `v#` is also assigned before the first repeat, and so needs a φ wherever repeats are skipped.
+    declares_values: bool,
 }
 
 impl Group {
@@ -63,6 +65,7 @@ impl Group {
             function: choices.pick::<&str>(&FUNCTIONS),
             setting,
             keeps_values: choices.chance(40),
+            declares_values: choices.chance(30),
         }
     }
 
@@ -80,8 +83,9 @@ impl Group {
         let wide = if_used("wide(", format!("func wide(x: int) {{ print(x{}); }}\n", repeated(", #")));
         let body = repeated(&format!("{}\n", self.statements));
         let kept = if self.keeps_values { repeated("t = t + v#;\n") } else { String::new() };
+        let declared = if self.declares_values { repeated("v# = input;\n") } else { String::new() };
         let (before, after) = self.setting;
-        format!("{HELPERS}{functions}{wide}{START}{before}\n{body}{kept}{after}\n")
+        format!("{HELPERS}{functions}{wide}{START}{declared}{before}\n{body}{kept}{after}\n")
     }
 }
 
@@ -89,7 +93,8 @@ impl Group {
 impl fmt::Display for Group {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let kept = if self.keeps_values { " ⟨t = t + v#;⟩" } else { "" };
-        write!(formatter, "{} ⟨{}⟩{kept} {}", self.setting.0, self.statements, self.setting.1)
+        let declared = if self.declares_values { "⟨v# = input;⟩ " } else { "" };
+        write!(formatter, "{declared}{} ⟨{}⟩{kept} {}", self.setting.0, self.statements, self.setting.1)
     }
 }
 
@@ -118,7 +123,7 @@ fn statement(choices: &mut Choices, depth: usize, in_loop: bool) -> String {
         _ => {
             let i = format!("i{depth}_#");
             let test = match choices.below(3) {
-                0 => format!("{i} < input"),
+                0 => format!("{i} < {}", choices.pick(&["input", "input", "3"])),
                 1 => format!("{i} < 3 && ({})", condition(choices)),
                 _ => format!("{i} < 1 || {i} < 3 && ({})", condition(choices)),
             };

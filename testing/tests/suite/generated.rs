@@ -1,7 +1,14 @@
 //! The differential check on generated programs.
 
-use simp_compiler::pipeline::Language;
-use simp_testing::{Case, Choices, Group, Shape, Tally, Verdict};
+use simp_compiler::{
+    Diagnostics, Source,
+    ir::Program,
+    opt::Level,
+    pipeline::{Language, Options, Pipeline},
+};
+use simp_runtime::Limits;
+use simp_testing::{Behaviour, Case, Choices, Group, Shape, Tally, Verdict, simp_program};
+use simp_vm::{Counting, interpret};
 
 /// Programs in each of the two tests below, which run side by side. A release build has time for more.
 const PROGRAMS: u64 = if cfg!(debug_assertions) { 150 } else { 1200 };
@@ -47,6 +54,24 @@ fn any_bytes_make_a_valid_program() {
     }
     for byte in [0x55, 0xff] {
         assert_agrees(&Case::random(&mut Choices::from_bytes(&[byte; 300])));
+    }
+}
+
+/// That is what becomes of a program whose φs would be too many.
+#[test]
+fn programs_that_never_were_in_ssa_form_agree() {
+    let options = Options::at(Level::O0);
+    for seed in 0..PROGRAMS {
+        let source = Source::new("case", simp_program(&mut Choices::from_seed(seed)));
+        let mut diagnostics = Diagnostics::default();
+        let mut pipeline = Pipeline::new(&source, Language::Simp, &options, &mut diagnostics);
+        let plain = Program::from_listing(pipeline.pa().unwrap());
+        let [plain, usual] = [pipeline.generate(plain), pipeline.bytecode()].map(|module| {
+            let (module, limits) = (module.unwrap(), Limits::default().with_max_steps(1_000_000));
+            let run = Behaviour::of(|output| interpret(&module, 3, &limits, Counting::Off, output));
+            (!run.was_cut_short()).then_some((run.output, run.outcome.result))
+        });
+        assert_eq!(plain, usual, "{}", source.text());
     }
 }
 

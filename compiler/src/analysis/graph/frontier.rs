@@ -27,6 +27,11 @@ pub struct Frontiers {
 impl Frontiers {
     /// The frontiers of the graph `cfg`.
     pub fn new(cfg: &Cfg, dominators: &Dominators) -> Self {
+        Self::within(cfg, dominators, usize::MAX).expect("there is no limit")
+    }
+
+    /// The same, unless they have more than `most` members. They can grow with the square of a nest of loops.
+    pub(crate) fn within(cfg: &Cfg, dominators: &Dominators, most: usize) -> Option<Self> {
         let mut frontiers = Self { ranges: table(cfg.node_count()), members: Vec::new() };
         let mut frontier = Vec::new();
         // Children come before their parents.
@@ -38,8 +43,9 @@ impl Frontiers {
             frontier.sort_unstable();
             frontier.dedup();
             frontiers.save(block, &mut frontier);
+            (frontiers.members.len() <= most).then_some(())?;
         }
-        frontiers
+        Some(frontiers)
     }
 
     /// DF(`block`), in the order of the ids.
