@@ -62,6 +62,8 @@ pub static PASSES: &[Pass] = &[
         "simplifies expressions, and reuses values, loads and stored elements that are already at hand"),
     Pass::new("ranges", Scope::Function(ranges::run),
         "folds the comparisons, branches and divisions that the ranges of their operands decide"),
+    Pass::new("full-unroll", Scope::Copying(full_unroll::run),
+        "replaces a loop of a few known rounds by a copy of its body for each"),
     Pass::new("rotate", Scope::Copying(rotate::run),
         "moves each loop's test to its bottom, with a copy in front as a guard"),
     Pass::new("reassociate", Scope::Function(reassociate::run),
@@ -115,7 +117,7 @@ impl Level {
             // remove the test of a flag that was rotated, and the loop's next test then takes its turn.
             Self::O2 => {
                 "copy-prop dce tail-calls inline \
-                 sccp simplify-cfg thread-jumps gvn simplify-cfg \
+                 sccp simplify-cfg thread-jumps gvn simplify-cfg full-unroll \
                  rotate thread-jumps rotate licm version peel gvn simplify-cfg \
                  dce simplify-cfg unroll schedule layout"
             }

@@ -71,7 +71,14 @@ fn kernel(choices: &mut Choices) -> String {
     );
     for _ in 0..=choices.below(2) {
         let body: String = (0..=choices.below(2)).map(|_| statement(choices, 2)).collect();
-        let test = choices.pick(&["j < 4", "j < 4", "j <= i", "j < input", "!flag && j < 4"]);
+        let test = choices.pick(&[
+            "j < 4",
+            "j < 4 + k / 3",
+            "j < 4 + k / 3",
+            "j <= i",
+            "j < input",
+            "!flag && j < 4",
+        ]);
         text += &format!("j = 0; while {test} {{ {body} j = j + 1; }}\n");
     }
     text + "i = i + 1; } print(x, y, flag, d[0][1], d[1][2], d[2][0]);"
@@ -100,7 +107,7 @@ fn random_kernels_behave_the_same_and_give_every_loop_pass_work() {
             Ok::<_, Infallible>(())
         });
     }
-    for pass in ["rotate", "thread-jumps", "licm", "version", "peel", "unroll"] {
+    for pass in ["full-unroll", "rotate", "thread-jumps", "licm", "version", "peel", "unroll"] {
         assert!(busy.contains(pass), "{pass} never changed anything");
     }
 }

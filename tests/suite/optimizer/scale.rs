@@ -7,6 +7,7 @@ use simp_compiler::{
 use simp_testing::{Case, Choices, Group, Shape, Verdict};
 
 use super::{optimized, options};
+use crate::{flow_graphs::compile, support::simpc_line};
 
 const COUNT: usize = 1500;
 
@@ -42,6 +43,11 @@ fn repeated(piece: impl Fn(usize) -> String) -> String {
     (1..=COUNT).map(piece).collect()
 }
 
+/// The same program as a function, which may run often for all that its passes know.
+fn in_a_function(text: &str) -> String {
+    format!("func whole(given: int) int {{ {} }} return whole(input);", text.replace("input", "given"))
+}
+
 #[test]
 fn a_deep_nest_gets_phis_only_for_its_own_counters() {
     let opening: String = (0..1000).map(|n| format!("i{n} = 0; while i{n} < input {{ ")).collect();
@@ -62,18 +68,47 @@ fn calls_that_double_at_each_level_are_inlined_within_a_budget() {
 #[test]
 fn a_long_conjunction_becomes_one_branch_for_each_term() {
     let terms = repeated(|n| format!(" && input % {} != 1", n + 2));
-    let program = optimized("-O2", &format!("ok = input != 0{terms}; if ok {{ print(1); }}"));
-    assert!(size(&program) < 3 * COUNT + 10 && !program.to_string().contains("phi"));
+    let program =
+        optimized("-O2", &in_a_function(&format!("ok = input != 0{terms}; if ok {{ print(1); }} return 0;")));
+    assert!(size(&program) < 3 * COUNT + 20 && !program.to_string().contains("phi"));
 }
 
 #[test]
 fn chains_of_tests_are_threaded_and_stay_small() {
     for shape in [Shape::States, Shape::Conjunction, Shape::Checks] {
-        let text = shape.program(2 * COUNT);
+        let text = in_a_function(&shape.program(2 * COUNT));
         let (before, after) = (optimized("-O0", &text), optimized("-O2", &text));
         assert!(size(&after) < size(&before) && work(&after) < 3 * work(&before), "{shape}");
     }
-    assert!(optimized("-O2", &Shape::Conjunction.program(COUNT)).to_string().matches("phi").count() <= 1);
+    let conjunction = in_a_function(&Shape::Conjunction.program(COUNT));
+    assert!(optimized("-O2", &conjunction).to_string().matches("phi").count() <= 1);
+}
+
+#[test]
+fn a_long_chain_that_runs_once_is_not_copied() {
+    let text = Shape::Conjunction.program(COUNT);
+    assert_eq!(optimized("thread-jumps", &text).to_string().matches("phi").count(), COUNT + 1);
+}
+
+/// Each way to the join changes another variable, so SSA form has an operand for each pair of the two.
+#[test]
+fn a_program_whose_phis_would_be_quadratic_runs_without_them() {
+    let (declared, sum) = (repeated(|n| format!("v{n} = input + {n};")), repeated(|n| format!(" + v{n}")));
+    for ways in [
+        repeated(|n| format!("if input == {n} {{ v{n} = 0; }} else ")) + "{ nop; }",
+        format!(
+            "while true {{ {} break; }}",
+            repeated(|n| format!("if input == {n} {{ v{n} = 0; break; }} v{n} = input + {n};"))
+        ),
+    ] {
+        let text =
+            format!("func twice(x: int) int {{ return 2 * x; }} {declared} {ways} return twice(0{sum});");
+        let program =
+            compile(Language::Simp, &text, &options("-O2"), |pipeline| pipeline.ssa_within_budget());
+        assert!(size(&program) < 20 * COUNT);
+        let expected = 2 * ((1..=COUNT).map(|n| 7 + n).sum::<usize>() - 14);
+        simpc_line("run - 7").stdin(&*text).succeeds().prints(&format!("{expected}\n"));
+    }
 }
 
 #[test]
@@ -105,7 +140,8 @@ fn copies_whose_repair_is_too_dear_are_undone() {
 fn a_pass_that_is_listed_again_and_again_runs_out() {
     let text = "a = int[4]; i = 0; x = 1; y = input;
         while i < input || x == 5 { z = x + y; x = y; y = z % 7; if i > 1 { print(a[input % 4]); } i = i + 1; }";
-    let passes = format!("copy-prop{}", ",rotate,licm,version,peel,unroll,thread-jumps".repeat(25));
+    let passes =
+        format!("copy-prop{}", ",full-unroll,rotate,licm,version,peel,unroll,thread-jumps".repeat(25));
     assert_within_budget(&passes, text);
     assert_agrees(&passes, text);
 }

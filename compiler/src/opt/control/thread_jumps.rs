@@ -17,6 +17,8 @@ use crate::{
 /// The most φs, and the most instructions, in a block that is copied.
 const MOST_PHIS: usize = 16;
 const MOST_INSTRUCTIONS: usize = 6;
+/// Among more blocks than this, a test that runs once stays. Threading it takes more time than it saves.
+const MANY_BLOCKS: usize = 1000;
 
 /// A block that branches on a function of one of its φs, or passes one to a block that does.
 #[derive(Clone)]
@@ -88,7 +90,10 @@ fn find_tests(function: &Function, analyses: &Analyses) -> Vec<(BlockId, Test)> 
     let mut tested_phis = SecondaryMap::<BlockId, Option<usize>>::new();
     for &id in cfg.reverse_postorder().iter().rev() {
         let block = &function.blocks[id];
-        if !(1..=MOST_PHIS).contains(&block.phis.len()) || block.instructions.len() > MOST_INSTRUCTIONS {
+        if !(1..=MOST_PHIS).contains(&block.phis.len())
+            || block.instructions.len() > MOST_INSTRUCTIONS
+            || function.layout.len() > MANY_BLOCKS && analyses.runs_once(function, id)
+        {
             continue;
         }
         let subject = match block.terminator {

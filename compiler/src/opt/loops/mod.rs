@@ -1,5 +1,6 @@
 //! Passes on natural loops.
 
+pub(super) mod full_unroll;
 pub(super) mod licm;
 pub(super) mod peel;
 pub(super) mod reassociate;

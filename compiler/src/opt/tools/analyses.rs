@@ -6,7 +6,7 @@ use cranelift_entity::EntitySet;
 
 use crate::{
     analysis::{Cfg, Dominators, Loops},
-    ir::Function,
+    ir::{BlockId, Function},
 };
 
 /// How much of a function a pass changed.
@@ -54,6 +54,12 @@ impl Analyses {
     /// How the blocks nest in loops, even if there are none.
     pub(crate) fn nesting(&self, function: &Function) -> &Loops {
         self.loops.get_or_init(|| Loops::new(self.cfg(function), self.dominators(function)))
+    }
+
+    /// Whether `block` is outside the loops of the main program, where no copying can pay.
+    pub(crate) fn runs_once(&self, function: &Function, block: BlockId) -> bool {
+        function.signature.name.is_none()
+            && self.loops(function).is_none_or(|loops| loops.innermost(block).is_none())
     }
 
     /// The loops, if there are any. Most functions are seen to have none without any analysis.

@@ -1,4 +1,4 @@
-//! Small inner loops, which are the ones that `peel`, `version` and `unroll` may copy.
+//! Small inner loops, which are the ones that `peel`, `version` and the unrolling passes may copy.
 
 use std::cell::OnceCell;
 
@@ -53,6 +53,10 @@ impl InnerLoop<'_> {
         self.loops.latches(self.id, self.cfg).all(|latch| self.dominators.dominates(block, latch))
     }
 
+    pub(crate) fn definitions(&self) -> &Definitions {
+        self.definitions.get_or_init(|| Definitions::new(self.function))
+    }
+
     /// The operations that may trap, but otherwise give the same every time round, with their blocks.
     pub(crate) fn invariants(&self, memory: Memory) -> impl Iterator<Item = (BlockId, &Operation)> {
         let mut changed = Locations::default();
@@ -64,7 +68,7 @@ impl InnerLoop<'_> {
                 .map(move |instruction| (block, &instruction.operation))
         });
         operations.filter(move |(_, operation)| {
-            let home = |used| self.definitions.get_or_init(|| Definitions::new(self.function))[used].block();
+            let home = |used| self.definitions()[used].block();
             !operation.is_pure()
                 && memory.is_repeatable(operation, changed)
                 && operation.uses().filter_map(home).all(|home| !self.loops.contains(self.id, home))

@@ -68,6 +68,9 @@ impl Change<'_> {
             ("peel", Some(header)) => format!(
                 "The first round of the loop at @{header} is copied in front, so that later rounds can reuse what it computes."
             ),
+            ("full-unroll", Some(header)) => {
+                format!("The loop at @{header} has only a few rounds, so each gets its own copy of the body.")
+            }
             ("unroll", Some(header)) => {
                 format!("The body of the loop at @{header} is repeated, so that it goes round less often.")
             }
