@@ -7,8 +7,6 @@ use std::hint;
 
 use crate::{Limit, Limits, Stop, Trap};
 
-/// What an engine keeps of an array after `free`.
-const HEADER_BYTES: u64 = 32;
 /// What the host's allocator adds to the elements.
 const ALLOCATOR_BYTES: u64 = 16;
 /// What the host must have to spare, for small allocations and for the message at the end of the run.
@@ -33,6 +31,9 @@ pub struct MemoryMeter {
 }
 
 impl MemoryMeter {
+    /// What an engine keeps of an array after `free`.
+    pub const HEADER_BYTES: u64 = 32;
+
     /// A meter with nothing used yet.
     pub fn new(limits: &Limits) -> Self {
         let roomy_until = HEADROOM_BYTES as u64 / 4;
@@ -107,7 +108,7 @@ impl MemoryMeter {
             return Err(Trap::NegativeLength { length }.into());
         }
         let length = usize::try_from(length).map_err(|_| self.exceeded())?;
-        let header = if self.idle_headers == 0 { HEADER_BYTES } else { 0 };
+        let header = if self.idle_headers == 0 { Self::HEADER_BYTES } else { 0 };
         self.charge((length as u64).saturating_mul(8).saturating_add(ALLOCATOR_BYTES + header))?;
         self.idle_headers = self.idle_headers.saturating_sub(1);
         Ok(length)
@@ -118,14 +119,6 @@ impl MemoryMeter {
     pub fn refund_array(&mut self, length: usize) {
         self.refund(length as u64 * 8 + ALLOCATOR_BYTES);
         self.idle_headers += 1;
-    }
-
-    /// Notes that `now` headers of freed arrays cannot be used again yet, where it was `before`.
-    pub fn hold_headers(&mut self, before: u64, now: u64) -> Result<(), Limit> {
-        let idle = self.idle_headers + before;
-        self.charge(now.saturating_sub(idle) * HEADER_BYTES)?;
-        self.idle_headers = idle.saturating_sub(now);
-        Ok(())
     }
 
     /// Charges for a frame of `bytes`, as far as the stack has never been so deep.
@@ -155,7 +148,5 @@ mod tests {
             memory.pop_frame(100);
             assert_eq!(memory.available(), 1000 - 32 - 100);
         }
-        assert_eq!((memory.hold_headers(0, 3), memory.available()), (Ok(()), 1000 - 3 * 32 - 100));
-        assert_eq!(memory.hold_headers(3, 30), Err(Limit::Memory(1000)));
     }
 }

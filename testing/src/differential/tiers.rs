@@ -1,6 +1,6 @@
 //! The two tiers of the VM must agree on everything: even on steps, and on where a limit is hit.
 
-use simp_compiler::bytecode::{Instruction, Verified};
+use simp_compiler::bytecode::Verified;
 use simp_runtime::{Limit, Limits, Stop};
 use simp_vm::{Counting, Tiers, execute, native_code};
 
@@ -32,16 +32,6 @@ pub fn check_tiers(module: &Verified, input: i64, choices: &mut Choices) -> Resu
     let tiers = if choices.chance(50) { Tiers::Random(choices.below(1000) as u64) } else { Tiers::Native };
     let actual = run(tiers, &limits);
     if (&expected.output, &expected.outcome) == (&actual.output, &actual.outcome) {
-        return Ok(());
-    }
-    // A freed array counts as memory while a frame holds it, and the tiers' frames do not keep the same.
-    let mut code = module.functions.values().flat_map(|function| function.code.values());
-    let is_cut_from = |one: &Behaviour, other: &Behaviour| {
-        matches!(one.stop(), Some(Stop::Limit(Limit::Memory(_)))) && other.output.starts_with(&one.output)
-    };
-    if code.any(|it| matches!(it, Instruction::Free { .. }))
-        && (is_cut_from(&actual, &expected) || is_cut_from(&expected, &actual))
-    {
         return Ok(());
     }
     let same = expected.output.lines().zip(actual.output.lines()).take_while(|(a, b)| a == b).count();

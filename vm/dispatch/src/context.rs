@@ -26,6 +26,8 @@ pub struct Image {
     pub main_frame: usize,
     /// The slots of the largest frame of any other function.
     pub largest_callee_frame: usize,
+    /// For each slot of the stack, the most bytes of freed arrays' headers that its frame can keep from reuse.
+    pub held_bytes_a_slot: usize,
 }
 
 /// Why an instruction could not complete, in a form that fits in registers.
@@ -107,7 +109,7 @@ pub(crate) struct Context<'a> {
 impl<'a> Context<'a> {
     pub(crate) fn new(image: Image, limits: &Limits, output: &'a mut dyn Write) -> Self {
         Self {
-            stack: Stack::new(image.main_frame, image.largest_callee_frame),
+            stack: Stack::new(&image),
             steps: StepMeter::new(limits),
             result: 0,
             halted: None,

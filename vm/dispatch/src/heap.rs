@@ -5,11 +5,11 @@
 //! so an access needs no generation check.
 //!
 //! A **scan** finds those headers. All dead arrays behave alike, so it turns each that an array holds
-//! into the one [`dead_array`]. Then only the stack can hold a dead header, and such a one is charged for.
+//! into the one [`dead_array`]. Then only the stack can hold a dead header, and the price of its slots covers that.
 
 use std::{mem, ptr};
 
-use simp_runtime::{Limit, MemoryMeter, Stop, Trap};
+use simp_runtime::{MemoryMeter, Stop, Trap};
 
 use crate::blocks::Blocks;
 
@@ -95,8 +95,6 @@ pub(crate) struct Heap {
     header_count: usize,
     /// The headers to which nothing points. It has the capacity for all.
     vacant: Vec<*mut Header>,
-    /// How many dead headers the roots held at the last scan.
-    held: u64,
     /// How many more arrays must be freed to make a scan worth its time.
     frees_until_scan: isize,
     blocks: Blocks,
@@ -105,7 +103,7 @@ pub(crate) struct Heap {
 impl Heap {
     pub(crate) fn new() -> Self {
         let (chunks, vacant, blocks) = (Vec::new(), Vec::new(), Blocks::new());
-        Self { chunks, header_count: 0, vacant, held: 0, frees_until_scan: 1, blocks }
+        Self { chunks, header_count: 0, vacant, frees_until_scan: 1, blocks }
     }
 
     /// Makes an array. `roots` is called if there is a scan, and must give every array that the program can
@@ -121,7 +119,7 @@ impl Heap {
         let length = memory.charge_array(length)?;
         let header = match self.vacant.pop() {
             Some(header) => header,
-            None => self.find_header(roots(), memory)?,
+            None => self.find_header(roots()).ok_or(memory.exceeded())?,
         };
         let value = if contents == Contents::Arrays { dead_array() } else { 0 };
         let elements = self.blocks.take(contents.words(length), value).ok_or(memory.exceeded())?;
@@ -150,20 +148,14 @@ impl Heap {
         Ok(())
     }
 
-    /// A header, when none is vacant.
+    /// A header when none is vacant, unless the host refuses.
     #[cold]
     #[inline(never)]
-    fn find_header(
-        &mut self,
-        roots: impl Iterator<Item = i64>,
-        memory: &mut MemoryMeter,
-    ) -> Result<*mut Header, Limit> {
+    fn find_header(&mut self, roots: impl Iterator<Item = i64>) -> Option<*mut Header> {
         if self.frees_until_scan <= 0 {
-            let held_before = self.held;
             self.scan(roots);
-            memory.hold_headers(held_before, self.held)?;
         }
-        self.vacant.pop().or_else(|| self.grow()).ok_or(memory.exceeded())
+        self.vacant.pop().or_else(|| self.grow())
     }
 
     /// Makes more headers and gives the first, unless the host refuses.
@@ -191,16 +183,13 @@ impl Heap {
                 unsafe { (*header).is_held = (*header).is_dead() };
             }
         }
-        self.held = 0;
         for header in headers(&self.chunks).rev() {
             // SAFETY: the header is this heap's. If its elements are arrays, each has a header too.
             unsafe {
                 if (*header).contents == Contents::Arrays {
                     words += (*header).length;
                     forget_dead(std::slice::from_raw_parts_mut((*header).elements.cast(), (*header).length));
-                } else if mem::take(&mut (*header).is_held) {
-                    self.held += 1;
-                } else if (*header).is_dead() {
+                } else if !mem::take(&mut (*header).is_held) && (*header).is_dead() {
                     self.vacant.push(header);
                 }
             }

@@ -28,6 +28,7 @@ mod context;
 mod handler;
 mod head;
 mod heap;
+mod huge_pages;
 mod jumps;
 mod machine;
 mod operands;

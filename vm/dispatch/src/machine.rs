@@ -4,7 +4,7 @@
 
 use std::{io::Write, ops::Range};
 
-use simp_runtime::{Limit, Limits, Stop, Style};
+use simp_runtime::{Clock, Limit, Limits, Stop, Style};
 
 use crate::{
     calls::Return,
@@ -157,6 +157,11 @@ impl<'a> Machine<'a> {
     pub unsafe fn allocate(&mut self, length: i64, contents: i64, frame: usize) -> Option<i64> {
         let frame = self.0.context.stack.frame(frame);
         self.0.context.allocate(length, contents, frame, 0)
+    }
+
+    /// Keeps the time so far from counting against the limit.
+    pub fn restart_clock(&mut self) {
+        self.0.context.steps.clock = Clock::start(&self.0.context.limits);
     }
 
     /// Frees an array.

@@ -51,6 +51,7 @@ pub(crate) fn ends_in_jump(subject: Handler, heads: &[Head]) -> bool {
         halt: landing.as_ptr().expose_provenance() as i64,
         main_frame: 4 * FRAME_SLOTS,
         largest_callee_frame: FRAME_SLOTS,
+        held_bytes_a_slot: 0,
     };
     let mut output = io::sink();
     let mut run = Run::new(Context::new(image, &Limits::default(), &mut output));

@@ -2,6 +2,8 @@
 
 use simp_runtime::{Limit, MemoryMeter};
 
+use crate::Image;
+
 /// The slot that holds where a return lands.
 pub(crate) const RETURN_ADDRESS: usize = 0;
 /// The slot that holds the address of the caller's frame.
@@ -32,12 +34,21 @@ pub(crate) struct Stack {
     largest_frame: usize,
     /// The slots of the main program's frame, which is the first.
     main_frame: usize,
+    /// The bytes that are charged for a slot.
+    slot_price: usize,
     last_safe_frame: *mut i64,
 }
 
 impl Stack {
-    pub(crate) fn new(main_frame: usize, largest_frame: usize) -> Self {
-        Self { slots: Vec::new(), paid: 0, largest_frame, main_frame, last_safe_frame: std::ptr::null_mut() }
+    pub(crate) fn new(image: &Image) -> Self {
+        Self {
+            slots: Vec::new(),
+            paid: 0,
+            largest_frame: image.largest_callee_frame,
+            main_frame: image.main_frame,
+            slot_price: SLOT_BYTES + image.held_bytes_a_slot,
+            last_safe_frame: std::ptr::null_mut(),
+        }
     }
 
     /// Makes the main program's frame. It is its own caller, and returns to `halt`.
@@ -121,10 +132,10 @@ impl Stack {
 
     /// Pays for at least `needed` slots: for half as much again, as far as the limit comfortably allows.
     fn pay(&mut self, needed: usize, memory: &mut MemoryMeter) -> Result<(), Limit> {
-        let spare = usize::try_from(memory.available() / 4).unwrap_or(usize::MAX) / SLOT_BYTES;
+        let spare = usize::try_from(memory.available() / 4).unwrap_or(usize::MAX) / self.slot_price;
         let length = needed + spare.min(needed / 2);
         let added = length.saturating_sub(self.paid);
-        memory.charge((added * SLOT_BYTES) as u64)?;
+        memory.charge(added as u64 * self.slot_price as u64)?;
         self.paid += added;
         Ok(())
     }

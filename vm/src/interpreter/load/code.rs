@@ -9,7 +9,7 @@ use simp_dispatch::{COPIES_IN_A_GROUP, Finished, Head, Image, Landing, Site};
 use simp_runtime::Limits;
 
 use super::{
-    frame::Slot,
+    frame::{Frames, Slot},
     tree::{CallDetail, Detail, Label, Tree},
 };
 
@@ -25,8 +25,7 @@ pub(crate) struct Code {
     /// Jumps hold addresses within this vector, so it must never be reallocated.
     words: Vec<i64>,
     entry: usize,
-    main_frame: usize,
-    largest_callee_frame: usize,
+    frames: Frames,
     /// The bytecode instruction behind each site, by its offset in bytes, in ascending order.
     origins: Vec<(usize, FunctionIndex, Address)>,
     /// Where each tick is, in ascending order.
@@ -58,8 +57,9 @@ impl Code {
         Image {
             entry: self.words.as_ptr().wrapping_add(self.entry),
             halt: self.words.as_ptr().expose_provenance() as i64,
-            main_frame: self.main_frame,
-            largest_callee_frame: self.largest_callee_frame,
+            main_frame: self.frames.main,
+            largest_callee_frame: self.frames.largest_callee,
+            held_bytes_a_slot: self.frames.held_bytes_a_slot,
         }
     }
 
@@ -180,12 +180,7 @@ impl Writer {
         self.words.push(0);
     }
 
-    pub(super) fn finish(
-        mut self,
-        main: FunctionIndex,
-        main_frame: usize,
-        largest_callee_frame: usize,
-    ) -> Code {
+    pub(super) fn finish(mut self, main: FunctionIndex, frames: Frames) -> Code {
         let base = self.words.as_ptr().addr();
         for (word, function, label) in self.references {
             let position = label.map_or(self.entries[function], |label| self.labels[&(function, label)]);
@@ -194,8 +189,7 @@ impl Writer {
         Code {
             words: self.words,
             entry: self.entries[main],
-            main_frame,
-            largest_callee_frame,
+            frames,
             origins: self.origins,
             ticks: self.ticks,
             landings: self.landings,

@@ -1,8 +1,9 @@
 //! The layout of a function's frame: the header, a slot for each register, and two spare slots.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use simp_compiler::bytecode::{BasicBlock, Flow, Function, Register};
+use simp_compiler::bytecode::{BasicBlock, Flow, Function, Instruction, Register, Shape, Verified};
 use simp_dispatch::{HEADER_SLOTS, SAVED_PINS, frame_slots};
+use simp_runtime::MemoryMeter;
 
 /// A position in a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +27,35 @@ impl Slot {
     /// Its distance from the start of the frame in bytes, as an operand word.
     pub(super) fn offset(self) -> i64 {
         (self.0 * size_of::<i64>()) as i64
+    }
+}
+
+/// What the stack must know of a module's frames. [`Image`](simp_dispatch::Image) says what each field is.
+pub(super) struct Frames {
+    pub(super) main: usize,
+    pub(super) largest_callee: usize,
+    pub(super) held_bytes_a_slot: usize,
+}
+
+impl Frames {
+    pub(super) fn of(module: &Verified) -> Self {
+        let slots = |function: &Function| frame_slots(function.registers.len());
+        let callees = || module.functions.values().take(module.main().index());
+        // Which freed arrays a frame still holds differs between the tiers. So each that it could hold is
+        // charged for, in the frames that can pile up.
+        let mut code = module.functions.values().flat_map(|function| function.code.values());
+        let frees = code.any(|it| matches!(it, Instruction::Free { .. }));
+        let calls =
+            |function: &&Function| function.code.values().any(|it| matches!(it, Instruction::Call { .. }));
+        let held = callees().filter(|_| frees).filter(calls).map(|function| {
+            let arrays = function.registers.values().filter(|&&shape| shape != Shape::Number).count();
+            (arrays * MemoryMeter::HEADER_BYTES as usize).div_ceil(slots(function))
+        });
+        Self {
+            main: slots(&module.functions[module.main()]),
+            largest_callee: callees().map(slots).max().unwrap_or(0),
+            held_bytes_a_slot: held.max().unwrap_or(0),
+        }
     }
 }
 

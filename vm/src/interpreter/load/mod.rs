@@ -20,7 +20,7 @@ mod tree;
 pub(crate) use code::Code;
 use code::Writer;
 use cranelift_entity::{EntityRef, PrimaryMap};
-use frame::Slot;
+use frame::{Frames, Slot};
 use pins::{PinSet, Pins};
 use plan::Plan;
 use simp_compiler::bytecode::{BasicBlock, FunctionIndex, Verified};
@@ -38,9 +38,7 @@ pub(crate) fn load(module: &Verified, counting: Counting, ticks: bool) -> Code {
         let mut translator = Translator::new(&plans, plan, counting);
         load_function(plan, index == module.main(), ticks, &mut translator, &mut writer);
     }
-    let mut frames = plans.values().map(|plan| plan.layout.slots());
-    let main_frame = frames.next_back().unwrap_or_default();
-    writer.finish(module.main(), main_frame, frames.max().unwrap_or_default())
+    writer.finish(module.main(), Frames::of(module))
 }
 
 fn load_function(
