@@ -2,7 +2,7 @@
 
 use crate::support::{SUM, simpc_line};
 
-const HAS_NATIVE_CODE: bool =
+pub(crate) const HAS_NATIVE_CODE: bool =
     cfg!(all(feature = "native", unix, any(target_arch = "x86_64", target_arch = "aarch64")));
 
 #[test]

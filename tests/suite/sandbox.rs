@@ -8,7 +8,10 @@ use std::{
 
 use simp_compiler::bytecode::seal;
 
-use crate::support::{ENGINES, Simpc, simpc_line};
+use crate::{
+    native::HAS_NATIVE_CODE,
+    support::{ENGINES, Simpc, simpc_line},
+};
 
 /// `simpc` with the words of `line` as its arguments, and with `megabytes` of memory that it can write.
 fn confined(megabytes: usize, line: &str) -> Simpc {
@@ -41,6 +44,22 @@ fn memory_that_the_system_refuses_is_a_limit() {
 fn a_table_of_freed_arrays_takes_only_its_own_memory() {
     let text = "a = [int][input]; i = 0; while i < input { r = int[0]; a[i] = r; free r; i = i + 1; } return len(a);";
     confined(12, "run - 400000 --engine vm").stdin(text).succeeds().prints("400000\n");
+}
+
+/// Cranelift's memory grows with the values that are alive times the blocks or exits that they pass.
+#[test]
+fn code_that_is_too_dear_to_compile_is_interpreted() {
+    let each = |line: &str| (1..=300).map(|n| line.replace('#', &n.to_string())).collect::<String>();
+    let (declared, total) = (each("v# = input + #; "), each(" + v#"));
+    let divisions = format!("i = 0; while i < 3000 {{ {} i = i + 1; }}", each("s = s + i / v#; "));
+    let loops = each("i = 0; while i < input { a[i] = a[i] + v#; i = i + 1; } ");
+    for body in [divisions, loops] {
+        let text = format!("s = 0; a = int[input]; {declared} {body} return s + a[0]{total};");
+        let expected = simpc_line("run - 9 --engine vm").stdin(&*text).succeeds().stdout;
+        for engine in ["auto"].into_iter().chain(HAS_NATIVE_CODE.then_some("native")) {
+            confined(48, &format!("run - 9 --engine {engine}")).stdin(&*text).succeeds().prints(&expected);
+        }
+    }
 }
 
 #[test]

@@ -104,6 +104,50 @@ fn a_function_whose_loop_holds_many_addresses_still_nests_as_deep() {
 }
 
 #[test]
+fn a_function_that_prints_or_passes_many_numbers_still_nests_as_deep() {
+    let list = |item: fn(i64) -> String| (0..60).map(item).collect::<Vec<_>>().join(", ");
+    let (numbers, parameters) = (list(|n| (n + (1 << 40)).to_string()), list(|n| format!("p{n}: int")));
+    for statement in [format!("print({numbers});"), format!("wide({numbers});")] {
+        let text = format!(
+            "func wide({parameters}) {{ print(p0, p59); }}
+            func down(n: int) int {{ if n == 0 {{ {statement} return 0; }} return down(n - 1) + 1; }}
+            return down(input);"
+        );
+        let run = agreed(&compile(&text, Level::O0), 60_000, Limits::default().with_max_depth(60_002));
+        assert_eq!(run.outcome.result, Ok(Some(Value::Int(60_000))));
+    }
+}
+
+#[test]
+fn frames_that_hold_freed_arrays_reach_the_memory_limit_at_the_same_call() {
+    let text = "func down(n: int) int { a = int[n % 9]; if n == 0 { return 0; } free a; return down(n - 1) / 2 + n; }
+        i = 0; while true { print(down(i * 300)); i = i + 1; }";
+    let run = agreed(&compile(text, Level::O0), 0, Limits::default().with_max_memory(200_000));
+    assert_eq!(run.stop(), Some(Limit::Memory(200_000).into()));
+}
+
+#[test]
+fn a_remainder_and_a_quotient_share_a_division_only_while_their_operands_stay() {
+    let text = "base = input; n = 987654321; k = 0;
+        while k < 40 {
+            print(n % base, n / base, n % 7, n / 7);
+            low = n % base; n = n + 1; print(low, n / base);
+            high = n / base; base = base - 1; print(high, n % base);
+            k = k + 1; n = n * -3;
+        }";
+    let module = compile(text, Level::O1);
+    assert_eq!(agreed(&module, 50, Limits::default()).stop(), None);
+    assert!(matches!(
+        agreed(&module, 20, Limits::default()).stop(),
+        Some(Stop::Trap(Trap::RemainderByZero { .. }))
+    ));
+    assert!(matches!(
+        agreed(&module, 0, Limits::default()).stop(),
+        Some(Stop::Trap(Trap::RemainderByZero { .. }))
+    ));
+}
+
+#[test]
 fn the_stack_reaches_the_memory_limit_at_the_same_call() {
     let module = compile(RECURSION, Level::O0);
     for bytes in [100, 1000, 77_777, 1 << 20] {

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use cranelift_entity::PrimaryMap;
 use hashbrown::HashMap;
-use simp_compiler::bytecode::{BasicBlock, FunctionIndex, Instruction, Verified};
+use simp_compiler::bytecode::{BasicBlock, FunctionIndex, Instruction, Operand, Verified};
 use simp_runtime::NoNativeCode;
 
 use crate::{
@@ -13,11 +13,12 @@ use crate::{
     translate::{Terms, Translation, translate},
 };
 
-/// Cranelift's front end keeps a table of registers by blocks. This many of its cells cost as much time and
-/// memory as an instruction does.
-const CELLS_AN_INSTRUCTION: usize = 128;
+/// Registers beyond this many cost Cranelift time and memory in every block that they live through…
+const FEW_REGISTERS: usize = 16;
+/// …as much as one instruction does for this many blocks.
+const BLOCKS_AN_INSTRUCTION: usize = 32;
 /// The greatest [weight](Outlines::weight) that is compiled.
-const HEAVIEST: usize = 1 << 19;
+const HEAVIEST: usize = 1 << 18;
 /// After the guards of this many loops have failed, a function gets none. That bounds how often it is compiled.
 const MOST_FAILURES: usize = 4;
 
@@ -44,12 +45,14 @@ impl<'a> Outlines<'a> {
         self.made[function].get_or_init(|| Outline::of(&self.module.functions[function]).into())
     }
 
-    fn ranges(&self, function: FunctionIndex) -> &Ranges {
+    fn calls_may_free(&self) -> bool {
         let callees = self.module.functions.values().take(self.module.functions.len() - 1);
         let mut code = callees.flat_map(|callee| callee.code.values());
-        let may_free =
-            self.calls_may_free.get_or_init(|| code.any(|it| matches!(it, Instruction::Free { .. })));
-        self.ranges[function].get_or_init(|| Ranges::of(self.of(function), *may_free).into())
+        *self.calls_may_free.get_or_init(|| code.any(|it| matches!(it, Instruction::Free { .. })))
+    }
+
+    fn ranges(&self, function: FunctionIndex) -> &Ranges {
+        self.ranges[function].get_or_init(|| Ranges::of(self.of(function), self.calls_may_free()).into())
     }
 
     pub(crate) fn can_translate(&self, unit: Unit) -> bool {
@@ -60,13 +63,21 @@ impl<'a> Outlines<'a> {
     pub(crate) fn weight(&self, unit: Unit) -> usize {
         let outline = self.of(unit.function);
         let blocks = outline.blocks(unit.only);
-        let may_branch = |instruction: &&Instruction| match instruction {
-            Instruction::Move { .. } | Instruction::Select { .. } => false,
-            Instruction::Binary { operator, .. } => operator.is_division(),
-            _ => true,
+        let blocks_of = |instruction: &Instruction| match instruction {
+            Instruction::Move { .. } | Instruction::Select { .. } => 0,
+            Instruction::Binary { operator, right: Operand::Register(_), .. } if operator.is_division() => 5,
+            Instruction::Binary { .. } => 0,
+            _ => 1,
         };
-        let branches = outline.instructions(blocks).filter(may_branch).count();
-        outline.size(blocks) + outline.mentioned(blocks).len().saturating_mul(branches) / CELLS_AN_INSTRUCTION
+        // An exit stores each register. There is one for each edge that leaves, and for each loop's guards.
+        let exits = |block| {
+            let leaving = outline.successors(block).filter(|&successor| !blocks.contains(successor));
+            leaving.count() + usize::from(outline.loop_at(block).is_some())
+        };
+        let lived_through = outline.instructions(blocks).map(blocks_of).sum::<usize>()
+            + BLOCKS_AN_INSTRUCTION * blocks.iter().map(exits).sum::<usize>();
+        let many_registers = outline.mentioned(blocks).len().saturating_sub(FEW_REGISTERS);
+        outline.size(blocks) + many_registers.saturating_mul(lived_through) / BLOCKS_AN_INSTRUCTION
     }
 }
 
@@ -110,6 +121,7 @@ impl Compiler {
         let terms = Terms {
             ranges,
             main: self.main,
+            calls_may_free: outlines.calls_may_free(),
             counts: self.counts,
             first_exit,
             is_frugal,

@@ -17,6 +17,8 @@ use super::{
 
 /// The most instructions of a loop that is examined.
 const LONGEST: usize = 400;
+/// Each sweep takes a machine register. The accesses beyond this many keep their checks.
+const MOST_SWEEPS: usize = 12;
 
 /// A loop with one reason to end: it goes on while `counter operator bound`.
 pub(crate) struct CountedLoop {
@@ -295,7 +297,7 @@ impl CountedLoop {
             }
             let known = sweeps.iter().position(|sweep| sweep.array == array && sweep.start == start);
             let position = known.unwrap_or(sweeps.len());
-            if known.is_none() {
+            if known.is_none() && sweeps.len() < MOST_SWEEPS {
                 sweeps.extend(round.sweep(array, start, offset));
             }
             if let Some(Sweep { offsets: (least, greatest), .. }) = sweeps.get_mut(position) {

@@ -127,7 +127,11 @@ impl Run<'_> {
         let (mut pieces, mut inputs, mut exits) = (Vec::new(), Vec::new(), Vec::new());
         for (version, &unit) in (self.versions.len()..).zip(units) {
             let first_exit = self.exits.len() + exits.len();
-            let is_called = unit.only.is_none() && unit.function != self.module.main();
+            let mut instructions = self.module.functions[unit.function].code.values();
+            // Only such frames can pile up. The stack's headroom is for the one on top.
+            let may_nest = unit.only.is_none()
+                && unit.function != self.module.main()
+                && instructions.any(|it| matches!(it, Instruction::Call { .. }));
             let slots = self.slots_of(unit.function);
             let mut attempt = |is_frugal| {
                 let mut translation =
@@ -137,17 +141,15 @@ impl Run<'_> {
             };
             let (mut code, mut translation) = attempt(false)?;
             // The stack must hold as many calls as the interpreter's would.
-            let mut instructions = self.module.functions[unit.function].code.values();
-            if is_called
-                && code.frame_bytes > slots * BYTES_A_SLOT
-                && instructions.any(|it| matches!(it, Instruction::Call { .. }))
-            {
+            let largest_frame =
+                if may_nest { LARGEST_FRAME.min(slots * BYTES_A_SLOT) } else { LARGEST_FRAME };
+            if code.frame_bytes > largest_frame {
                 (code, translation) = attempt(true)?;
             }
-            if code.frame_bytes > LARGEST_FRAME {
+            if code.frame_bytes > largest_frame {
                 return Err(NoNativeCode::TooLarge);
             }
-            if is_called {
+            if may_nest {
                 self.stack.admit(code.frame_bytes, slots);
             }
             pieces.push((unit.function, code));

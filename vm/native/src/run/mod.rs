@@ -102,6 +102,7 @@ pub unsafe fn run(
     (0..ticks).for_each(|tick| run.grant_a_period(tick));
     if tiering == Tiering::Eager {
         run.compile_everything();
+        run.machine.restart_clock();
     }
     run.main_program(input);
     run.panic.map_or(run.machine.finish(), |payload| panic::resume_unwind(payload))

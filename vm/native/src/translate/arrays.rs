@@ -33,10 +33,10 @@ pub(super) enum Cursor {
         counter: Register,
         index: Option<Value>,
     },
-    /// An address that each round begins by moving.
+    /// An address that each round begins by moving. It subtracts, for the reason that counters do.
     Moving {
         address: Variable,
-        bytes: Value,
+        back: Value,
     },
     Fixed(Value),
 }
@@ -45,8 +45,8 @@ pub(super) enum Cursor {
 #[derive(Clone, Default)]
 struct Recent {
     fields: Vec<((Register, Field), Value)>,
-    /// Each index that was found to be below a length.
-    checks: Vec<[Value; 2]>,
+    /// Each index that was found to be within an array, as a number if it is a constant.
+    checks: Vec<(Result<i64, Value>, Value)>,
 }
 
 /// The value that each round stores, kept in a register for the load that would fetch it back.
@@ -84,6 +84,12 @@ impl Known {
         self.recent = Recent::default();
     }
 
+    /// A call takes the registers that the fields are in. The checks still hold, unless it `may_free`.
+    pub(super) fn pass_call(&mut self, may_free: bool) {
+        self.recent.fields.clear();
+        self.recent.checks.retain(|_| !may_free);
+    }
+
     pub(super) fn end_block(&mut self, outline: &Outline<'_>, block: BasicBlock) {
         let heirs = outline.successors(block).filter(|&successor| outline.follows_only(successor, block));
         self.inherited.extend(heirs.map(|heir| (heir, self.recent.clone())));
@@ -116,9 +122,9 @@ impl Translator<'_> {
                     let index = Some(self.read(counter));
                     self.arrays.cursors[position] = Cursor::Indexed { origin, counter, index };
                 }
-                Cursor::Moving { address, bytes } => {
+                Cursor::Moving { address, back } => {
                     let before = self.builder.use_var(address);
-                    let moved = self.builder.ins().iadd(before, bytes);
+                    let moved = self.builder.ins().isub(before, back);
                     self.builder.def_var(address, moved);
                 }
                 Cursor::Fixed(_) => {}
@@ -132,12 +138,16 @@ impl Translator<'_> {
         if let Some(&value) = self.arrays.hoisted.get(&(array, field)).or(recent) {
             return value;
         }
-        let offset =
-            if field == Field::Length { offset_of!(Header, length) } else { offset_of!(Header, elements) };
         let header = self.read(array);
-        let value = self.builder.ins().load(I64, VALID, header, offset as i32);
+        let value = self.load_field(header, field);
         remember(&mut self.arrays.recent.fields, ((array, field), value));
         value
+    }
+
+    pub(super) fn load_field(&mut self, header: Value, field: Field) -> Value {
+        let offset =
+            if field == Field::Length { offset_of!(Header, length) } else { offset_of!(Header, elements) };
+        self.builder.ins().load(I64, VALID, header, offset as i32)
     }
 
     pub(super) fn holds_bytes(&self, array: Register) -> bool {
@@ -159,10 +169,11 @@ impl Translator<'_> {
                 Cursor::Fixed(address) => (address, None, offset),
             }
         } else {
-            let (index, base) = (self.operand(index), self.field(array, Field::Base));
+            let index = self.operand(index);
             if !self.terms.ranges.proves(self.address) {
-                self.check_index(array, index, base);
+                self.check_index(array, index);
             }
+            let base = self.field(array, Field::Base);
             match self.known(index).and_then(|known| i16::try_from(known).ok()) {
                 Some(known) => (base, None, known.into()),
                 None => (base, Some(index), 0),
@@ -175,13 +186,15 @@ impl Translator<'_> {
         (address, if self.holds_bytes(array) { offset } else { offset * 8 })
     }
 
-    fn check_index(&mut self, array: Register, index: Value, base: Value) {
-        let length = self.field(array, Field::Length);
-        if !self.arrays.recent.checks.contains(&[index, length]) {
+    fn check_index(&mut self, array: Register, index: Value) {
+        let header = self.read(array);
+        let check = (self.known(index).ok_or(index), header);
+        if !self.arrays.recent.checks.contains(&check) {
             // A negative index is, without its sign, beyond any length.
+            let length = self.field(array, Field::Length);
             let is_within = self.builder.ins().icmp(IntCC::UnsignedLessThan, index, length);
-            self.check(is_within, [index, length, base]);
-            remember(&mut self.arrays.recent.checks, [index, length]);
+            self.check(is_within, index, Some(header));
+            remember(&mut self.arrays.recent.checks, check);
         }
     }
 
@@ -212,7 +225,7 @@ impl Translator<'_> {
 
     pub(super) fn checked_length(&mut self, array: Register) -> Value {
         let base = self.field(array, Field::Base);
-        self.check(base, [base; 3]);
+        self.check(base, base, None);
         self.field(array, Field::Length)
     }
 
@@ -223,7 +236,7 @@ impl Translator<'_> {
             _ => Contents::Arrays,
         };
         let values = [self.operand(length), self.constant(contents as i64)];
-        self.arrays.forget_all();
+        self.arrays.pass_call(false);
         self.call_helper(Symbol::Allocate, &values)
     }
 

@@ -14,43 +14,44 @@ use crate::abi::{Level, REGISTER_ARGUMENTS, Symbol};
 
 impl Translator<'_> {
     /// Starts a function by checking the depth limit, and that the stack has room.
-    pub(super) fn check_level(&mut self) {
+    pub(super) fn check_level(&mut self, level: Value) {
         let (crowded, checked) = (self.cold_block(), self.builder.create_block());
         let ceiling = self.symbol(Symbol::Ceiling);
         let too_deep = self.builder.ins().load(I64, VALID, ceiling, 0);
-        let is_shallow = self.builder.ins().icmp(IntCC::UnsignedLessThan, self.level, too_deep);
+        let is_shallow = self.builder.ins().icmp(IntCC::UnsignedLessThan, level, too_deep);
         self.require(is_shallow, crowded);
-        let position = self.builder.ins().ireduce(I32, self.level);
+        let position = self.builder.ins().ireduce(I32, level);
         let last_position = self.builder.ins().load(I32, VALID, ceiling, 8);
         let has_room = self.builder.ins().icmp(IntCC::UnsignedLessThanOrEqual, position, last_position);
         self.builder.ins().brif(has_room, checked, &[], crowded, &[]);
         self.switch_to(crowded);
-        self.call_helper_aside(Symbol::MakeRoom, self.level);
+        self.call_helper_aside(Symbol::MakeRoom, level);
         self.builder.ins().jump(checked, &[]);
         self.switch_to(checked);
     }
 
     pub(super) fn call(&mut self, callee: FunctionIndex, arguments: &[Operand]) -> Value {
-        let arguments: Vec<_> =
-            arguments.iter().map(|&argument| self.operand(argument)).enumerate().collect();
+        self.pass_in_words(arguments.iter().copied().enumerate().skip(REGISTER_ARGUMENTS));
+        let arguments = &arguments[..arguments.len().min(REGISTER_ARGUMENTS)];
         let frame = Level { depth: 1, position: frame_slots(self.outline.function.registers.len()) as u32 };
-        let level = self.builder.ins().iadd_imm_s(self.level, frame.word());
-        self.arrays.forget_all();
+        let level = self.builder.ins().stack_load(I64, I64, self.level, 0);
+        let level = self.builder.ins().iadd_imm_s(level, frame.word());
+        self.arrays.pass_call(self.terms.calls_may_free);
         if callee == self.unit.function && self.unit.only.is_none() {
-            return self.call_code(None, level, &arguments);
+            return self.call_code(None, level, arguments);
         }
         let code = self.load_word(Symbol::Functions, callee.index());
         if (self.terms.is_compiled)(callee) {
-            return self.call_code(Some(code), level, &arguments);
+            return self.call_code(Some(code), level, arguments);
         }
         let (compiled, missing, done) =
             (self.builder.create_block(), self.cold_block(), self.builder.create_block());
         self.builder.ins().brif(code, compiled, &[], missing, &[]);
         self.switch_to(compiled);
-        let result = self.call_code(Some(code), level, &arguments);
+        let result = self.call_code(Some(code), level, arguments);
         self.builder.ins().jump(done, &[result.into()]);
         self.switch_to(missing);
-        self.store_words(Symbol::Words, &arguments);
+        self.pass_in_words(arguments.iter().copied().enumerate());
         let callee = self.constant(callee.as_u32().into());
         let result = self.call_helper(Symbol::Interpret, &[level, callee]);
         self.builder.ins().jump(done, &[result.into()]);
@@ -60,11 +61,10 @@ impl Translator<'_> {
     }
 
     /// Calls the function at the address `code`, or else this one.
-    fn call_code(&mut self, code: Option<Value>, level: Value, arguments: &[(usize, Value)]) -> Value {
-        let (first, rest) = arguments.split_at(arguments.len().min(REGISTER_ARGUMENTS));
-        self.store_words(Symbol::Words, rest);
+    fn call_code(&mut self, code: Option<Value>, level: Value, arguments: &[Operand]) -> Value {
         self.store_steps();
-        let values: Vec<_> = [level].into_iter().chain(first.iter().map(|&(_, value)| value)).collect();
+        let values: Vec<_> =
+            [level].into_iter().chain(arguments.iter().map(|&it| self.operand(it))).collect();
         let signature = function_signature(self.builder.func.signature.call_conv, arguments.len());
         let call = if let Some(code) = code {
             let signature = self.builder.import_signature(signature);
@@ -110,12 +110,13 @@ impl Translator<'_> {
             let registers = registers.clone();
             self.switch_to(start);
             self.go_to(self.outline.flow.first(block));
-            let words: Vec<_> =
-                registers.iter().map(|&register| (register.index(), self.read(register))).collect();
-            self.store_words(Symbol::Words, &words);
+            self.pass_in_words(
+                registers.iter().map(|&register| (register.index(), Operand::Register(register))),
+            );
             let mut result = self.constant((self.terms.first_exit + position) as i64);
             if self.unit.only.is_none() {
-                result = self.call_helper(Symbol::Abandon, &[self.level, result]);
+                let level = self.builder.ins().stack_load(I64, I64, self.level, 0);
+                result = self.call_helper(Symbol::Abandon, &[level, result]);
             }
             self.store_steps();
             self.builder.ins().return_(&[result]);

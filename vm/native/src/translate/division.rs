@@ -5,11 +5,17 @@ use cranelift_codegen::ir::{
     condcodes::IntCC,
     types::{I32, I64},
 };
+use cranelift_entity::EntityRef;
 use simp_compiler::bytecode::{Instruction, Operand};
 use simp_runtime::BinaryOperator::{self, Divide};
 
 use super::Translator;
 use crate::analysis::SimpleLoop;
+
+/// How many instructions a remainder looks ahead for its quotient.
+const NEARBY: usize = 12;
+/// The most reciprocals that are computed in front of a loop, since each takes a machine register.
+const MOST_RECIPROCALS: usize = 4;
 
 /// A multiplier and a shift that divide by `divisor`, after Granlund and Montgomery: for any `x` of at
 /// most 2^63 in size, `x * multiplier >> 64 + shift` is the quotient, less one if `x` is negative.
@@ -39,24 +45,60 @@ impl Translator<'_> {
     pub(super) fn divide(&mut self, operator: BinaryOperator, left: Operand, right: Operand) -> Value {
         let (dividend, is_natural) = (self.operand(left), self.terms.ranges.proves(self.address));
         match right {
-            Operand::Constant(divisor @ 2..) if operator == Divide && is_natural => {
-                self.divide_natural(dividend, divisor)
+            _ if operator == Divide => self.quotient(left, right),
+            Operand::Constant(divisor @ 2..) if divisor.count_ones() == 1 && is_natural => {
+                self.builder.ins().band_imm_s(dividend, divisor - 1)
             }
-            Operand::Constant(divisor @ 2..) if operator == Divide => self.quotient_by(dividend, divisor),
-            Operand::Constant(divisor @ 2..) if is_natural => self.natural_remainder_by(dividend, divisor),
-            Operand::Constant(divisor @ 2..) => self.remainder_by(dividend, divisor),
-            _ => {
-                let (divisor, done) = (self.operand(right), self.builder.create_block());
-                match right.register().and_then(|register| self.reciprocals.get(&register)) {
-                    Some(&reciprocal) => self.try_reciprocal(operator, [dividend, divisor], reciprocal, done),
-                    None if prefers_narrow_division() => self.try_narrow(operator, [dividend, divisor], done),
-                    None => {}
-                }
-                self.divide_in_full(operator, [dividend, divisor], done);
-                self.switch_to(done);
-                self.builder.append_block_param(done, I64)
+            Operand::Constant(divisor @ 2..) if divisor.count_ones() == 1 => self.low_bits(dividend, divisor),
+            Operand::Constant(divisor @ 2..) => {
+                let quotient = self.quotient(left, right);
+                let multiple = self.times(quotient, divisor);
+                self.builder.ins().isub(dividend, multiple)
             }
+            _ if self.wants_quotient(left, right) => {
+                let (quotient, divisor) = (self.quotient(left, right), self.operand(right));
+                let multiple = self.builder.ins().imul(quotient, divisor);
+                self.builder.ins().isub(dividend, multiple)
+            }
+            _ => self.divide_by_any(operator, dividend, right),
         }
+    }
+
+    /// `left / right`. The last one is kept, so that `n % base` and `n / base` divide once between them.
+    fn quotient(&mut self, left: Operand, right: Operand) -> Value {
+        if let Some((_, known)) = self.last_quotient.filter(|&(operands, _)| operands == [left, right]) {
+            return known;
+        }
+        let (dividend, is_natural) = (self.operand(left), self.terms.ranges.proves(self.address));
+        let quotient = match right {
+            Operand::Constant(divisor @ 2..) if is_natural => self.divide_natural(dividend, divisor),
+            Operand::Constant(divisor @ 2..) => self.quotient_by(dividend, divisor),
+            _ => self.divide_by_any(Divide, dividend, right),
+        };
+        self.last_quotient = Some(([left, right], quotient));
+        quotient
+    }
+
+    /// Whether `left / right` is at hand, or is one of the next instructions of the block.
+    fn wants_quotient(&self, left: Operand, right: Operand) -> bool {
+        let last = self.outline.flow.last(self.outline.flow.block_at(self.address));
+        let rest = &self.outline.function.code.as_values_slice()[self.address.index()..=last.index()];
+        self.last_quotient.is_some_and(|(operands, _)| operands == [left, right])
+            || rest.iter().take(NEARBY).any(|next| {
+                matches!(*next, Instruction::Binary { operator: Divide, left: a, right: b, .. } if [a, b] == [left, right])
+            })
+    }
+
+    fn divide_by_any(&mut self, operator: BinaryOperator, dividend: Value, right: Operand) -> Value {
+        let (divisor, done) = (self.operand(right), self.builder.create_block());
+        match right.register().and_then(|register| self.reciprocals.get(&register)) {
+            Some(&reciprocal) => self.try_reciprocal(operator, [dividend, divisor], reciprocal, done),
+            None if prefers_narrow_division() => self.try_narrow(operator, [dividend, divisor], done),
+            None => {}
+        }
+        self.divide_in_full(operator, [dividend, divisor], done);
+        self.switch_to(done);
+        self.builder.append_block_param(done, I64)
     }
 
     /// Divides a value that is not negative by a positive constant.
@@ -97,26 +139,13 @@ impl Translator<'_> {
         self.builder.ins().isub(product, sign)
     }
 
-    fn remainder_by(&mut self, dividend: Value, divisor: i64) -> Value {
-        if divisor.count_ones() == 1 {
-            let biased = self.biased(dividend, divisor);
-            let multiple = self.builder.ins().band_imm_s(biased, -divisor);
-            let remainder = self.builder.ins().isub(dividend, multiple);
-            self.remainders.insert(remainder, (dividend, divisor));
-            return remainder;
-        }
-        let quotient = self.quotient_by(dividend, divisor);
-        let multiple = self.times(quotient, divisor);
-        self.builder.ins().isub(dividend, multiple)
-    }
-
-    fn natural_remainder_by(&mut self, dividend: Value, divisor: i64) -> Value {
-        if divisor.count_ones() == 1 {
-            return self.builder.ins().band_imm_s(dividend, divisor - 1);
-        }
-        let quotient = self.divide_natural(dividend, divisor);
-        let multiple = self.times(quotient, divisor);
-        self.builder.ins().isub(dividend, multiple)
+    /// The remainder by the power of two `divisor`.
+    fn low_bits(&mut self, dividend: Value, divisor: i64) -> Value {
+        let biased = self.biased(dividend, divisor);
+        let multiple = self.builder.ins().band_imm_s(biased, -divisor);
+        let remainder = self.builder.ins().isub(dividend, multiple);
+        self.remainders.insert(remainder, (dividend, divisor));
+        remainder
     }
 
     /// In front of a loop, divides once by each divisor that the loop does not change. A loop with
@@ -133,6 +162,7 @@ impl Translator<'_> {
                 && operator.is_division()
                 && written.binary_search(&register).is_err()
                 && !self.reciprocals.contains_key(&register)
+                && self.reciprocals.len() < MOST_RECIPROCALS
             {
                 // A divisor below 2 gets all ones, which is negative and so is never used.
                 let (divisor, one, ones) = (self.read(register), self.constant(1), self.constant(-1));
@@ -193,7 +223,7 @@ impl Translator<'_> {
             if operator == Divide { next.sdiv(dividend, divisor) } else { next.srem(dividend, divisor) };
         self.builder.ins().jump(done, &[result.into()]);
         self.switch_to(special);
-        self.check(divisor, [dividend, divisor, divisor]);
+        self.check(divisor, dividend, None);
         let result = self.times(dividend, if operator == Divide { -1 } else { 0 });
         self.builder.ins().jump(done, &[result.into()]);
     }

@@ -20,6 +20,8 @@ use crate::{
 
 /// Rounds and strides are guarded to be less than this, so that their product cannot overflow.
 const MODEST: i64 = i32::MAX as i64;
+/// The most fields that are read in front of a loop. More would not find machine registers.
+const MOST_HOISTED: usize = 8;
 /// The fewest bytes that are worth a call to fill them.
 const WORTH_FILLING: i64 = 128;
 
@@ -44,6 +46,7 @@ impl Translator<'_> {
             | Instruction::Length { array, .. } = *instruction
                 && written.binary_search(&array).is_err()
                 && !is_covered(address)
+                && self.arrays.hoisted.len() < MOST_HOISTED
             {
                 for field in [Field::Length, Field::Base] {
                     let value = self.field(array, field);
@@ -200,10 +203,10 @@ impl Translator<'_> {
             return Cursor::Fixed(first);
         }
         let (address, stride) = (self.builder.declare_var(I64), self.evaluate(stride));
-        let bytes = self.bytes(array, stride);
-        let before_first = self.builder.ins().isub(first, bytes);
+        let back = self.times(stride, if self.holds_bytes(array) { -1 } else { -8 });
+        let before_first = self.sum(first, back);
         self.builder.def_var(address, before_first);
-        Cursor::Moving { address, bytes }
+        Cursor::Moving { address, back }
     }
 
     fn address_of(&mut self, array: Register, index: &Polynomial) -> Value {

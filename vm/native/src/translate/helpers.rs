@@ -3,7 +3,7 @@
 use cranelift_codegen::{
     ir::{
         self, Block, ExtFuncData, FuncRef, GlobalValue, GlobalValueData, InstBuilder, MemFlagsData,
-        Signature, TrapCode, Value, condcodes::IntCC, types::I64,
+        Signature, StackSlot, TrapCode, Value, condcodes::IntCC, types::I64,
     },
     isa::{CallConv, TargetIsa},
 };
@@ -12,7 +12,7 @@ use hashbrown::HashMap;
 use simp_compiler::bytecode::{BasicBlock, Instruction, Operand};
 use simp_runtime::Style;
 
-use super::{Translator, signature};
+use super::{Translator, arrays::Field, signature, stack_slot};
 use crate::abi::{Place, Symbol};
 
 /// For memory that is known to be there.
@@ -25,8 +25,8 @@ const HELPER_ARGUMENTS: usize = 5;
 pub(super) struct Imports {
     data: HashMap<Symbol, GlobalValue>,
     functions: HashMap<Symbol, FuncRef>,
-    /// The one block that calls [`Symbol::Trap`]. It takes the place and three values.
-    trap: Option<Block>,
+    /// The one block that calls [`Symbol::Trap`]. It takes the place, and finds two values in the slot.
+    trap: Option<(Block, StackSlot)>,
 }
 
 /// Steps are paid for in advance, up to the next of these, just as in the interpreter.
@@ -93,6 +93,16 @@ impl Translator<'_> {
         }
     }
 
+    /// Stores each operand as soon as it has a value, so that a long list needs no room in the frame.
+    pub(super) fn pass_in_words(&mut self, operands: impl Iterator<Item = (usize, Operand)>) {
+        let mut words = None;
+        for (position, operand) in operands {
+            let (words, value) =
+                (*words.get_or_insert_with(|| self.symbol(Symbol::Words)), self.operand(operand));
+            self.builder.ins().store(VALID, value, words, offset(position));
+        }
+    }
+
     fn place(&mut self) -> Value {
         self.constant(Place { function: self.unit.function, address: self.address }.word())
     }
@@ -126,26 +136,32 @@ impl Translator<'_> {
         self.load_steps();
     }
 
-    /// Goes on if `holds`. Otherwise the instruction traps, and `values` say why: the dividend,
-    /// or the index, the length and the base.
-    pub(super) fn check(&mut self, holds: Value, values: [Value; 3]) {
+    /// Goes on if `holds`. Otherwise the instruction traps on `operand`, which is a dividend or an index of `array`.
+    pub(super) fn check(&mut self, holds: Value, operand: Value, array: Option<Value>) {
         let (failed, passed) = (self.cold_block(), self.next_block());
         self.builder.ins().brif(holds, passed, &[], failed, &[]);
         self.switch_to(failed);
-        let trap = self.imports.trap.unwrap_or_else(|| self.cold_block());
-        self.imports.trap = Some(trap);
+        let (trap, slot) =
+            self.imports.trap.unwrap_or_else(|| (self.cold_block(), stack_slot(&mut self.builder, 2)));
+        self.imports.trap = Some((trap, slot));
+        // As arguments of the jump, the indices of all accesses would be drawn into one machine register.
+        let array = array.unwrap_or_else(|| self.symbol(Symbol::DeadArray));
+        self.builder.ins().stack_store(I64, operand, slot, 0);
+        self.builder.ins().stack_store(I64, array, slot, 8);
         let place = self.place();
         self.store_steps();
-        self.builder.ins().jump(trap, &[place, values[0], values[1], values[2]].map(Into::into));
+        self.builder.ins().jump(trap, &[place.into()]);
         self.switch_to(passed);
     }
 
     pub(super) fn write_trap(&mut self) {
-        let Some(trap) = self.imports.trap else { return };
-        let [place, operand, length, base] = [(); 4].map(|()| self.builder.append_block_param(trap, I64));
+        let Some((trap, slot)) = self.imports.trap else { return };
+        let place = self.builder.append_block_param(trap, I64);
         self.switch_to(trap);
         self.builder.set_srcloc(Default::default());
         self.steps = None;
+        let [operand, array] = [0, 8].map(|offset| self.builder.ins().stack_load(I64, I64, slot, offset));
+        let [length, base] = [Field::Length, Field::Base].map(|field| self.load_field(array, field));
         let dead = self.constant(-1);
         let length = self.builder.ins().select(base, length, dead);
         self.call_helper_from(place, Symbol::Trap, &[operand, length]);
@@ -154,8 +170,7 @@ impl Translator<'_> {
     }
 
     pub(super) fn print(&mut self, items: &[(Operand, Style)]) {
-        let words: Vec<_> = items.iter().map(|&(item, _)| self.operand(item)).enumerate().collect();
-        self.store_words(Symbol::Words, &words);
+        self.pass_in_words(items.iter().map(|&(item, _)| item).enumerate());
         let nothing = self.constant(0);
         // Keeping the registers pays only if the code around runs more often than the `print`.
         let (outline, block) = (self.outline, self.outline.flow.block_at(self.address));

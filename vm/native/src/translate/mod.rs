@@ -11,7 +11,10 @@ mod guards;
 mod helpers;
 
 use cranelift_codegen::{
-    ir::{self, AbiParam, Block, InstBuilder, InstructionData, Signature, SourceLoc, Value, types::I64},
+    ir::{
+        self, AbiParam, Block, InstBuilder, InstructionData, Signature, SourceLoc, StackSlot, StackSlotData,
+        StackSlotKind, Value, types::I64,
+    },
     isa::{CallConv, TargetIsa},
 };
 use cranelift_entity::EntityRef;
@@ -33,6 +36,8 @@ pub(crate) struct Terms<'a> {
     /// Whether to keep the frame small, by computing nothing in front of a loop.
     pub(crate) is_frugal: bool,
     pub(crate) main: FunctionIndex,
+    /// Whether any function but the main program has a `free`.
+    pub(crate) calls_may_free: bool,
     /// Whether to count steps.
     pub(crate) counts: bool,
     /// Whether a function will have machine code by the time that this unit runs.
@@ -82,7 +87,7 @@ pub(crate) fn translate(
         unit,
         blocks,
         terms,
-        level: builder.block_params(entry)[0],
+        level: stack_slot(&mut builder, 1),
         steps: terms.counts.then(|| builder.declare_var(I64)),
         address: outline.flow.first(blocks.first),
         builder,
@@ -93,6 +98,7 @@ pub(crate) fn translate(
         absorbed: HashSet::new(),
         arrays: Default::default(),
         remainders: HashMap::new(),
+        last_quotient: None,
         reciprocals: HashMap::new(),
         imports: Default::default(),
     };
@@ -115,13 +121,18 @@ fn function_signature(convention: CallConv, arguments: usize) -> Signature {
     signature(convention, 1 + arguments.min(REGISTER_ARGUMENTS), 1)
 }
 
+fn stack_slot(builder: &mut FunctionBuilder<'_>, words: u32) -> StackSlot {
+    builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 8 * words, 3))
+}
+
 struct Translator<'a> {
     outline: &'a Outline<'a>,
     unit: Unit,
     blocks: Blocks,
     terms: &'a Terms<'a>,
     builder: FunctionBuilder<'a>,
-    level: Value,
+    /// Where the level is kept. Only calls read it, so it is not worth a machine register.
+    level: StackSlot,
     /// A copy of [`Symbol::Steps`], which is written back before anything else can look.
     steps: Option<Variable>,
     /// The instruction that is being translated.
@@ -137,6 +148,8 @@ struct Translator<'a> {
     arrays: arrays::Known,
     /// For each remainder by a power of two: the dividend and the divisor.
     remainders: HashMap<Value, (Value, i64)>,
+    /// The operands of the block's last division, while they stay the same, and its quotient.
+    last_quotient: Option<([Operand; 2], Value)>,
     /// For each divisor that the running loop does not change: what to multiply by instead.
     reciprocals: HashMap<Register, Value>,
     imports: helpers::Imports,
@@ -148,9 +161,10 @@ impl Translator<'_> {
         let (outline, first) = (self.outline, self.blocks.first);
         self.go_to(self.address);
         self.load_steps();
-        let is_whole = self.unit.only.is_none();
+        let (level, is_whole) = (self.builder.block_params(entry)[0], self.unit.only.is_none());
+        self.builder.ins().stack_store(I64, level, self.level, 0);
         if is_whole && self.unit.function != self.terms.main {
-            self.check_level();
+            self.check_level(level);
         }
         let mut inputs = outline.mentioned(self.blocks);
         inputs.retain(|&register| outline.is_live(register, first));
@@ -215,6 +229,7 @@ impl Translator<'_> {
 
     fn block(&mut self, block: BasicBlock) {
         let mut is_paid = false;
+        self.last_quotient = None;
         for (address, instruction) in self.outline.code(block) {
             self.go_to(address);
             if !is_paid {
@@ -372,5 +387,6 @@ impl Translator<'_> {
         let variable = self.variable(register);
         self.builder.def_var(variable, value);
         self.arrays.forget(register);
+        self.last_quotient.take_if(|(operands, _)| operands.contains(&Operand::Register(register)));
     }
 }
