@@ -83,6 +83,23 @@ fn endless_recursion_hits_the_depth_limit_with_an_abridged_stack() {
 }
 
 #[test]
+fn an_inlined_base_case_is_no_call_but_still_shows_on_the_stack() {
+    let run = |first: &str, options: &str| {
+        let text = format!(
+            "func f(n: int) int {{ {first} if n < 2 {{ return 6 / (n + 1); }} return f(n - 1) + f(n - 2); }}
+            return f(input);"
+        );
+        simpc_line(&format!("run - {options}")).stdin(text)
+    };
+    run("", "4 --max-depth 1").succeeds().prints("21\n");
+    run("", "5 --max-depth 1").exits(4);
+    // The call would repeat what comes first, so this base case must stay within it.
+    run("print(n);", "4 --max-depth 1").exits(4);
+    let trapping = "if n == 1 { return 1 / (n - 1); }";
+    assert_eq!(run(trapping, "7").exits(3).stderr, run(trapping, "7 -O0").exits(3).stderr);
+}
+
+#[test]
 fn the_stack_counts_as_memory() {
     for run in on_each_engine("-1 --max-memory 64K", COUNT_DOWN, 4) {
         run.says("65536 bytes").says("`--max-memory`");

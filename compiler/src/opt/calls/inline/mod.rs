@@ -4,12 +4,13 @@
 //! so that a long chain of calls is copied once and not once for each link. Every copied instruction
 //! remembers the calls that brought it, and a trap shows them on its stack.
 
+mod base_cases;
 mod plan;
 
 use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap};
 use hashbrown::HashMap;
 
-use self::plan::{Plan, Site};
+use self::plan::{Body, Plan, Site};
 use crate::{
     ir::{
         Block, BlockId, Function, FunctionId, InlinedCall, InlinedCallId, Instruction, Operation, Origin,
@@ -114,10 +115,10 @@ impl Inliner<'_> {
 
     /// Inlines the planned calls of `first`, and adds the blocks that follow it to `pending`, in order.
     fn split_at_calls(&mut self, first: BlockId, source: Source, pending: &mut Vec<Pending>) {
-        let inlined_callee = |position, instruction: &Instruction| match instruction.operation {
+        let inlined_body = |position, instruction: &Instruction| match instruction.operation {
             Operation::Call { callee, .. } => {
                 let site = Site { caller: source.function, block: source.block, position };
-                self.plan.inlines(site, callee, source.level).then_some(callee)
+                self.plan.body(site, callee, source.level)
             }
             _ => None,
         };
@@ -126,32 +127,35 @@ impl Inliner<'_> {
             .instructions
             .iter()
             .enumerate()
-            .any(|(position, each)| inlined_callee(position, each).is_some())
+            .any(|(position, each)| inlined_body(position, each).is_some())
         {
             return;
         }
         let (terminator, terminator_origin) = (block.terminator, block.terminator_origin);
         let mut current = first;
         for (position, instruction) in std::mem::take(&mut block.instructions).into_iter().enumerate() {
-            let Some(callee) = inlined_callee(position, &instruction) else {
+            let Some(body) = inlined_body(position, &instruction) else {
                 self.function.blocks[current].instructions.push(instruction);
                 continue;
             };
             let after = self.function.blocks.push(Block::new(terminator, terminator_origin));
-            let level = if callee == source.function { source.level + 1 } else { 0 };
-            let copies = Copier::copy_body(
-                &mut self.function,
-                self.calls,
-                &self.originals[callee],
-                &instruction,
-                [current, after],
-            );
-
-            let sources = self.originals[callee]
-                .layout
-                .iter()
-                .map(|&block| Some(Source { function: callee, block, level }));
-            pending.extend(copies.into_iter().zip(sources).chain([(after, None)]));
+            let original = match body {
+                Body::Whole(callee) => &self.originals[callee],
+                Body::BaseCases(cases) => cases,
+            };
+            let copies =
+                Copier::copy_body(&mut self.function, self.calls, original, &instruction, [current, after]);
+            if let Body::Whole(callee) = body {
+                let level = if callee == source.function { source.level + 1 } else { 0 };
+                let sources =
+                    original.layout.iter().map(|&block| Some(Source { function: callee, block, level }));
+                pending.extend(copies.into_iter().zip(sources));
+            } else {
+                // The call among the base cases is the one that was written, and no call within it.
+                self.function.blocks[copies[copies.len() - 1]].instructions[0].origin = instruction.origin;
+                pending.extend(copies.into_iter().map(|copy| (copy, None)));
+            }
+            pending.push((after, None));
             current = after;
         }
         for successor in terminator.successors() {

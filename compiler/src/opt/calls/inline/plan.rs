@@ -4,8 +4,9 @@
 use std::cmp::Reverse;
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
+use super::base_cases::base_cases;
 use crate::{
     analysis::Graph,
     ir::{BlockId, Function, FunctionId, Operand, Operation, Program},
@@ -21,6 +22,8 @@ const LARGEST_CALLED_ONCE: usize = 1000;
 /// The size to which a function may grow by being inlined into itself, and to how many levels.
 const LARGEST_UNROLLED: usize = 128;
 const MOST_LEVELS: u32 = 2;
+/// The largest base cases that are inlined at the calls that are left.
+const LARGEST_BASE_CASES: usize = 24;
 /// In a program larger than this, calls that run seldom all stay. Inlining them takes more time than it saves.
 const LARGEST_SMALL_PROGRAM: usize = 5000;
 /// Calls that may run often can take an eighth of the budget. The others may take a third of that.
@@ -41,12 +44,20 @@ struct Call {
     loop_depth: usize,
 }
 
+/// What takes the place of a call.
+pub(super) enum Body<'a> {
+    Whole(FunctionId),
+    BaseCases(&'a Function),
+}
+
 /// The calls to inline.
 #[derive(Default)]
 pub(super) struct Plan {
     sites: HashSet<Site>,
     /// How many levels of each function's calls to itself are inlined.
     levels: SecondaryMap<FunctionId, u32>,
+    /// What stands in for each function at its calls to itself on the last level.
+    base_cases: HashMap<FunctionId, Function>,
     growing: EntitySet<FunctionId>,
 }
 
@@ -88,15 +99,26 @@ impl Plan {
                 sizes[caller] = Some(size);
                 continue;
             }
-            if has_own_loop(&program.functions[caller], &analyses[caller]) {
+            let (function, analyses) = (&program.functions[caller], &analyses[caller]);
+            if has_own_loop(function, analyses) {
                 continue;
             }
-            let (mut total, mut added) = (size, size * own_calls);
+            let (mut total, mut added, mut calls_left) = (size, size * own_calls, own_calls);
             while plan.levels[caller] < MOST_LEVELS && total + added <= LARGEST_UNROLLED && for_hot.pay(added)
             {
                 plan.levels[caller] += 1;
                 plan.growing.insert(caller);
-                (total, added) = (total + added, added * own_calls);
+                (total, added, calls_left) = (total + added, added * own_calls, calls_left * own_calls);
+            }
+            // A recursion that does not branch comes to its base case only once.
+            if (own_calls > 1
+                || calls[caller].iter().any(|call| call.callee == caller && call.loop_depth > 0))
+                && let Some(cases) = base_cases(caller, function, analyses.cfg(function))
+                && cases.size() <= LARGEST_BASE_CASES
+                && for_hot.pay(cases.size() * calls_left)
+            {
+                plan.base_cases.insert(caller, cases);
+                plan.growing.insert(caller);
             }
         }
         plan
@@ -107,9 +129,12 @@ impl Plan {
         self.growing.contains(function)
     }
 
-    /// Whether the call at `site` is inlined, in a body that lies within `level` copies of itself.
-    pub(super) fn inlines(&self, site: Site, callee: FunctionId, level: u32) -> bool {
-        if callee == site.caller { level < self.levels[callee] } else { self.sites.contains(&site) }
+    /// What is inlined at `site`, in a body that lies within `level` copies of itself.
+    pub(super) fn body(&self, site: Site, callee: FunctionId, level: u32) -> Option<Body<'_>> {
+        match callee == site.caller {
+            true if level >= self.levels[callee] => self.base_cases.get(&callee).map(Body::BaseCases),
+            is_own => (is_own || self.sites.contains(&site)).then_some(Body::Whole(callee)),
+        }
     }
 }
 
