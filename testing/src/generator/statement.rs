@@ -27,6 +27,7 @@ pub(super) enum Kind {
     Chain,
     Extremum,
     BothBranches,
+    SignTest,
     Flag,
     RangeTest,
     Jump,
@@ -35,7 +36,7 @@ pub(super) enum Kind {
 }
 
 impl Kind {
-    pub(super) const WEIGHTS: [(usize, Self); 23] = [
+    pub(super) const WEIGHTS: [(usize, Self); 24] = [
         (12, Self::Assignment),
         (8, Self::Declaration),
         (6, Self::Accumulation),
@@ -54,6 +55,7 @@ impl Kind {
         (1, Self::Chain),
         (3, Self::Extremum),
         (3, Self::BothBranches),
+        (2, Self::SignTest),
         (2, Self::Flag),
         (3, Self::RangeTest),
         (6, Self::Jump),
@@ -97,6 +99,7 @@ impl Generator<'_, '_> {
             Kind::Chain => self.chain(),
             Kind::Extremum => self.extremum(),
             Kind::BothBranches => self.both_branches(),
+            Kind::SignTest => self.sign_test(),
             Kind::Flag => self.flag(),
             Kind::RangeTest => self.range_test(),
             Kind::Jump => self.guarded_jump(),
@@ -116,6 +119,15 @@ impl Generator<'_, '_> {
         let (target, value) = (self.target(Type::Int), self.expression(Type::Int, 1));
         let operation = self.choices.pick(&["+", "-", "* 3 +", "* 31 +"]);
         self.line(format!("{target} = {target} {operation} {value};"));
+    }
+
+    /// The same division on both sides of a test of its dividend's sign, where only one side may take it for natural.
+    fn sign_test(&mut self) {
+        let (dividend, first, second) = (self.int_variable(), self.target(Type::Int), self.target(Type::Int));
+        let division =
+            format!("{dividend} {} {}", self.choices.pick(&["/", "%"]), self.choices.pick(&[2, 4, 10]));
+        let test = self.choices.pick(&["< 0", ">= 0", "> 0"]);
+        self.line(format!("if {dividend} {test} {{ {first} = {division} - 1; {second} = 1; }} else {{ {first} = {division}; }}"));
     }
 
     fn print(&mut self) {

@@ -148,6 +148,19 @@ fn a_remainder_and_a_quotient_share_a_division_only_while_their_operands_stay() 
 }
 
 #[test]
+fn the_two_arms_of_a_select_share_no_quotient() {
+    for (test, first, second) in [("<", "q + 5", "x / 4"), (">=", "q", "x / 4 + 5")] {
+        let text = format!(
+            "a = int[8]; x = input % 20;
+            if x {test} 0 {{ q = x / 4; y = {first}; z = y; y = z; }} else {{ y = {second}; }}
+            a[y] = 7; print(y);"
+        );
+        let module = compile(&text, Level::O0);
+        assert_eq!([-9, 9].map(|input| agreed(&module, input, Limits::default()).output), ["3\n", "2\n"]);
+    }
+}
+
+#[test]
 fn the_stack_reaches_the_memory_limit_at_the_same_call() {
     let module = compile(RECURSION, Level::O0);
     for bytes in [100, 1000, 77_777, 1 << 20] {

@@ -33,7 +33,7 @@ pub(super) enum Cursor {
         counter: Register,
         index: Option<Value>,
     },
-    /// An address that each round begins by moving. It subtracts, for the reason that counters do.
+    /// An address that each round begins by moving. It subtracts, as `offset` in `arithmetic.rs` explains.
     Moving {
         address: Variable,
         back: Value,

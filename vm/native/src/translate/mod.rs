@@ -299,6 +299,8 @@ impl Translator<'_> {
             let results: Vec<_> = choice.chosen.iter().map(|&register| self.read(register)).collect();
             written.into_iter().zip(before).for_each(|(register, value)| self.write(register, value));
             self.absorbed.extend(arm);
+            // The arm's ranges went into its quotient, which may be wrong on the other way.
+            self.last_quotient = None;
             results
         });
         self.go_to(branch);
