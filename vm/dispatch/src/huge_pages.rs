@@ -42,7 +42,7 @@ impl HugePages {
 /// first of this size back to the system, and keeps the second.
 #[cold]
 fn prepare_stretch() -> usize {
-    for _ in 0..2 {
+    for _ in 0..if cfg!(target_os = "linux") { 2 } else { 0 } {
         let mut stretch = Vec::<u8>::new();
         if stretch.try_reserve_exact(STRETCH).is_ok() {
             advise(stretch.as_mut_ptr(), STRETCH);
