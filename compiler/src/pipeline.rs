@@ -101,8 +101,6 @@ pub struct Pipeline<'a> {
     observer: Option<&'a mut dyn FnMut(Step<'_>)>,
     clock: fn() -> Duration,
     elapsed: Duration,
-    /// Whether the program that was last given out is not in SSA form.
-    skips_passes: bool,
 }
 
 /// From the text to each stage.
@@ -172,20 +170,19 @@ impl Pipeline<'_> {
         self.construct(pa)
     }
 
-    /// What a back end starts from. That is SSA, unless a program in SIMP would need φs out of all proportion
-    /// to its size. Then it is PA, which [`Self::optimize`] leaves alone.
+    /// What a back end starts from. That is SSA, but for the functions of SIMP that would need φs out of all
+    /// proportion to their size. Maximal SSA is meant to have that many.
     pub fn ssa_within_budget(&mut self) -> Result<Program, Rejected> {
-        if self.language != Language::Simp {
+        let flavour = self.options.flavour;
+        if self.language != Language::Simp || flavour == Flavour::Maximal {
             return self.ssa();
         }
-        let (pa, flavour) = (self.pa()?, self.options.flavour);
-        let (program, is_ssa) = self.timed("into-ssa", |_| {
+        let pa = self.pa()?;
+        Ok(self.timed("into-ssa", |_| {
             let mut program = Program::from_listing(pa);
-            let is_ssa = ssa::construct_within_budget(&mut program, flavour);
-            (program, is_ssa)
-        });
-        self.skips_passes = !is_ssa;
-        Ok(program)
+            ssa::construct_within_budget(&mut program, flavour);
+            program
+        }))
     }
 
     /// SSA after the passes.
@@ -314,9 +311,6 @@ impl Pipeline<'_> {
 
     /// The passes. It fails only if one of them has a bug that the verifier catches.
     pub fn optimize(&mut self, mut ssa: Program) -> Result<Program, Rejected> {
-        if std::mem::take(&mut self.skips_passes) {
-            return Ok(ssa);
-        }
         self.verify("into-ssa", &ssa)?;
         let mut start = (self.clock)();
         opt::run(&mut ssa, &self.options.passes, |report, program| {
@@ -372,7 +366,6 @@ impl<'a> Pipeline<'a> {
             observer: None,
             clock: Duration::default,
             elapsed: Duration::ZERO,
-            skips_passes: false,
         }
     }
 

@@ -35,6 +35,8 @@ pub struct Function {
     pub blocks: PrimaryMap<BlockId, Block>,
     /// The blocks that make up the function, in the order in which they are listed.
     pub layout: Vec<BlockId>,
+    /// Whether it stays PA in a program that is in SSA form, since its φs would be too many. No pass touches it.
+    pub is_over_budget: bool,
 }
 
 impl Function {

@@ -90,7 +90,16 @@ impl Function {
             }
         }
         let layout = blocks.keys().collect();
-        (Self { signature: listed.signature, variables: listed.variables, blocks, layout }, labels)
+        (
+            Self {
+                signature: listed.signature,
+                variables: listed.variables,
+                blocks,
+                layout,
+                is_over_budget: false,
+            },
+            labels,
+        )
     }
 }
 

@@ -103,7 +103,7 @@ impl Driver<'_> {
         let mut changed = false;
         for (id, function) in &mut self.program.functions {
             let idle = &mut self.idle[id];
-            if idle.iter().any(|&other| std::ptr::eq(other, pass)) {
+            if function.is_over_budget || idle.iter().any(|&other| std::ptr::eq(other, pass)) {
                 continue;
             }
             let change = run(function, &self.analyses[id], id);

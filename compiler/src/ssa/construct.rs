@@ -10,10 +10,10 @@ use super::{
 };
 use crate::{
     analysis::Dominators,
-    ir::{Function, FunctionId, Program},
+    ir::{Function, FunctionId, Instruction, Operation, Program},
 };
 
-/// What φ placement may cost in any program, and for each unit of its size.
+/// What φ placement may cost in any function, and for each unit of its size.
 const ALLOWANCE: usize = 24_000;
 const FOR_EACH_UNIT: usize = 8;
 
@@ -28,17 +28,18 @@ pub fn construct(program: &mut Program, flavour: Flavour) -> Vec<(FunctionId, Un
     unassigned
 }
 
-/// As [`construct`], for a program with no unassigned use, and with φs in proportion to its size. Tells
-/// whether that was enough. If not, some functions stay as they were, and no pass may run.
-///
-/// A join with n ways in, where n variables differ, would take n² operands.
-pub(crate) fn construct_within_budget(program: &mut Program, flavour: Flavour) -> bool {
-    let size: usize = program.functions.values().map(Function::size).sum();
-    let (budget, mut is_enough) = (Cell::new(ALLOWANCE + FOR_EACH_UNIT * size), true);
-    for function in program.functions.values_mut() {
-        is_enough &= construct_function(function, flavour, &budget).is_some();
+/// As [`construct`], for a program with no unassigned use, and with φs in proportion to its size. A join with
+/// n ways in, where n variables differ, would take n² operands. Its function stays PA.
+pub(crate) fn construct_within_budget(program: &mut Program, flavour: Flavour) {
+    for (id, function) in &mut program.functions {
+        // A deep recursion may count on its tail calls becoming a loop.
+        let calls_itself =
+            |it: &Instruction| matches!(it.operation, Operation::Call { callee, .. } if callee == id);
+        let is_exempt = function.signature.name.is_some() && function.instructions().any(calls_itself);
+        let budget =
+            Cell::new(if is_exempt { usize::MAX } else { ALLOWANCE + FOR_EACH_UNIT * function.size() });
+        function.is_over_budget = construct_function(function, flavour, &budget).is_none();
     }
-    is_enough
 }
 
 fn construct_function(

@@ -53,7 +53,7 @@ pub fn verify(program: &Program) -> Result<(), Violation> {
             returns_nothing.insert(id);
         }
     }
-    for (id, function) in &program.functions {
+    for (id, function) in program.functions.iter().filter(|(_, function)| !function.is_over_budget) {
         let check = || {
             check_layout(function)?;
             for (block_id, block) in function.laid_out() {

@@ -2,7 +2,7 @@
 
 use simp_compiler::{
     Diagnostics, Source,
-    ir::Program,
+    ir::{Function, Program},
     opt::Level,
     pipeline::{Language, Options, Pipeline},
 };
@@ -57,21 +57,26 @@ fn any_bytes_make_a_valid_program() {
     }
 }
 
-/// That is what becomes of a program whose φs would be too many.
+/// That is what becomes of a function whose φs would be too many.
 #[test]
-fn programs_that_never_were_in_ssa_form_agree() {
-    let options = Options::at(Level::O0);
+fn functions_that_never_were_in_ssa_form_agree() {
+    let options = Options { verify: true, ..Options::at(Level::O2) };
     for seed in 0..PROGRAMS {
         let source = Source::new("case", simp_program(&mut Choices::from_seed(seed)));
         let mut diagnostics = Diagnostics::default();
         let mut pipeline = Pipeline::new(&source, Language::Simp, &options, &mut diagnostics);
-        let plain = Program::from_listing(pipeline.pa().unwrap());
-        let [plain, usual] = [pipeline.generate(plain), pipeline.bytecode()].map(|module| {
+        let (plain, mut mixed) = (Program::from_listing(pipeline.pa().unwrap()), pipeline.ssa().unwrap());
+        for (id, mut function) in plain.functions.into_iter().skip(seed as usize % 2).step_by(2) {
+            function.reachable_graph();
+            mixed.functions[id] = Function { is_over_budget: true, ..function };
+        }
+        let (mixed, usual) = (pipeline.optimize(mixed).unwrap(), pipeline.ssa().unwrap());
+        let [mixed, usual] = [pipeline.generate(mixed), pipeline.generate(usual)].map(|module| {
             let (module, limits) = (module.unwrap(), Limits::default().with_max_steps(1_000_000));
             let run = Behaviour::of(|output| interpret(&module, 3, &limits, Counting::Off, output));
-            (!run.was_cut_short()).then_some((run.output, run.outcome.result))
+            (!run.was_cut_short()).then_some((run.stop(), run.output))
         });
-        assert_eq!(plain, usual, "{}", source.text());
+        assert_eq!(mixed, usual, "{}", source.text());
     }
 }
 

@@ -92,7 +92,7 @@ fn a_long_chain_that_runs_once_is_not_copied() {
 
 /// Each way to the join changes another variable, so SSA form has an operand for each pair of the two.
 #[test]
-fn a_program_whose_phis_would_be_quadratic_runs_without_them() {
+fn a_function_whose_phis_would_be_quadratic_runs_without_them() {
     let (declared, sum) = (repeated(|n| format!("v{n} = input + {n};")), repeated(|n| format!(" + v{n}")));
     for ways in [
         repeated(|n| format!("if input == {n} {{ v{n} = 0; }} else ")) + "{ nop; }",
@@ -101,13 +101,19 @@ fn a_program_whose_phis_would_be_quadratic_runs_without_them() {
             repeated(|n| format!("if input == {n} {{ v{n} = 0; break; }} v{n} = input + {n};"))
         ),
     ] {
-        let text =
-            format!("func twice(x: int) int {{ return 2 * x; }} {declared} {ways} return twice(0{sum});");
+        let text = format!(
+            "func twice(x: int, n: int) int {{ if n == 0 {{ return 2 * x; }} return twice(x, n - 1); }}
+            {declared} {ways} return twice(0{sum}, 100);"
+        );
         let program =
             compile(Language::Simp, &text, &options("-O2"), |pipeline| pipeline.ssa_within_budget());
         assert!(size(&program) < 20 * COUNT);
+        // The other function is still optimized, or its calls would nest.
         let expected = 2 * ((1..=COUNT).map(|n| 7 + n).sum::<usize>() - 14);
-        simpc_line("run - 7").stdin(&*text).succeeds().prints(&format!("{expected}\n"));
+        simpc_line("run - 7 --verify --max-depth 5")
+            .stdin(&*text)
+            .succeeds()
+            .prints(&format!("{expected}\n"));
     }
 }
 

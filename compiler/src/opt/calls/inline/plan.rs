@@ -80,7 +80,8 @@ impl Plan {
         // A function that calls itself never gets a size here, nor has one that is still being decided:
         // so inlining never goes round a cycle.
         let mut sizes = SecondaryMap::<FunctionId, Option<usize>>::new();
-        for &caller in graph.reverse_postorder().iter().rev() {
+        let callers = graph.reverse_postorder().iter().rev();
+        for &caller in callers.filter(|&&caller| !program.functions[caller].is_over_budget) {
             let mut size = own_sizes[caller];
             for call in &calls[caller] {
                 let Some(added) = sizes[call.callee] else { continue };
