@@ -13,7 +13,7 @@ use simp_compiler::{
     check::{self, Types},
     syntax::{self, ast},
 };
-use simp_runtime::Limits;
+use simp_runtime::{Limits, Stop};
 use simp_testing::Choices;
 use simp_vm::Outcome;
 
@@ -71,9 +71,15 @@ fn transcript((output, outcome): (String, Outcome)) -> String {
     }
 }
 
-/// Random well-typed programs, each with an input.
-fn random_programs(count: u64) -> impl Iterator<Item = (String, i64)> {
-    (0..count)
+/// Random well-typed programs, each with an input on which it ends. The generator also writes endless loops.
+fn random_programs(count: usize) -> impl Iterator<Item = (String, i64)> {
+    let limits = Limits::default().with_max_steps(1_000_000);
+    (0..)
         .map(Choices::from_seed)
         .map(|mut choices| (simp_testing::simp_program(&mut choices), simp_testing::input(&mut choices)))
+        .filter(move |(text, input)| {
+            let (_, outcome) = Checked::accepted(text).evaluate(*input, &limits);
+            !outcome.result.is_err_and(|error| matches!(error.stop, Stop::Limit(_)))
+        })
+        .take(count)
 }
