@@ -17,9 +17,13 @@ const SUBMISSIONS: [(&str, &str); 5] = [
 ];
 
 fn main() -> io::Result<()> {
+    report(io::stdout())
+}
+
+fn report(mut output: impl Write) -> io::Result<()> {
     let (grader, grades) = grade_the_class();
     // A reader that stops early, as `head` does, is no fault.
-    write!(io::stdout(), "{}", grader.table(&grades))
+    write!(output, "{}", grader.table(&grades))
         .or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
 }
 
@@ -40,4 +44,10 @@ fn grade_the_class() -> (Grader, [Grade; 5]) {
 fn each_submission_gets_its_verdict() {
     use simpc::Verdict::{Agrees, Differs, Rejected, Timeout};
     assert_eq!(grade_the_class().1.map(|grade| grade.verdict), [Agrees, Differs, Timeout, Differs, Rejected]);
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let (_, writer) = io::pipe().unwrap();
+    assert!(report(writer).is_ok());
 }

@@ -1,6 +1,6 @@
 //! Huge, deep and endless programs: each works, or is stopped with the limit named.
 
-use crate::support::{ENGINES, Finished, simpc_line};
+use crate::support::{ENGINES, Finished, Scratch, simpc_line};
 
 /// Runs `text` on each engine, and checks the exit code.
 #[track_caller]
@@ -176,6 +176,14 @@ fn an_endless_run_hits_the_time_limit() {
             .exits(4)
             .says("0 seconds");
     }
+}
+
+#[test]
+fn equiv_and_explore_keep_the_time_limit() {
+    let scratch = Scratch::with(&[("endless.simp", "while true { }")]);
+    let limits = "--max-steps 1000T --max-seconds 0.1";
+    scratch.simpc(&format!("equiv endless.simp endless.simp {limits}")).exits(4).shows("--max-seconds");
+    scratch.simpc(&format!("explore endless.simp {limits}")).succeeds().shows(r#""isCut":true"#);
 }
 
 #[test]
