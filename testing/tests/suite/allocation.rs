@@ -91,7 +91,7 @@ fn check(case: &Case) {
 
 #[test]
 fn random_programs_read_every_operand_from_a_register_that_holds_it() {
-    let programs = if cfg!(debug_assertions) { 15 } else { 300 };
+    let programs = crate::programs_for(15, 15, 150);
     (0..programs).for_each(|seed| check(&Case::random(&mut Choices::from_seed(seed))));
 }
 

@@ -10,8 +10,8 @@ use simp_runtime::Limits;
 use simp_testing::{Behaviour, Case, Choices, Group, Shape, Tally, Verdict, simp_program};
 use simp_vm::{Counting, interpret};
 
-/// Programs in each of the two tests below, which run side by side. A release build has time for more.
-const PROGRAMS: u64 = if cfg!(debug_assertions) { 150 } else { 1200 };
+/// Programs in each of the two tests below, which run side by side.
+const PROGRAMS: u64 = crate::programs_for(50, 150, 1200);
 
 fn check_seeds(first: u64) {
     let mut tally = Tally::default();

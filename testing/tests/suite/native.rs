@@ -12,7 +12,7 @@ use simp_vm::{Counting, Tiers, execute};
 
 use crate::bytecode::compile;
 
-const PROGRAMS: u64 = if cfg!(debug_assertions) { 60 } else { 1500 };
+const PROGRAMS: u64 = crate::programs_for(25, 60, 1500);
 const EVERY_WAY: [Tiers; 5] =
     [Tiers::Both, Tiers::Native, Tiers::Random(1), Tiers::Random(2), Tiers::Random(3)];
 
