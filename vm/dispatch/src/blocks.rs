@@ -8,18 +8,13 @@ use std::{
     ptr::{self, NonNull},
 };
 
-use crate::huge_pages::HugePages;
-
 /// The words of the largest block that is kept.
 const LARGEST_KEPT: usize = 64;
 /// The most words that are kept in the blocks of one size.
 const KEPT_OF_EACH_SIZE: usize = 1024;
 
-pub(crate) struct Blocks {
-    /// The blocks that are kept, by their size in words.
-    kept: [Kept; LARGEST_KEPT + 1],
-    huge_pages: HugePages,
-}
+/// The blocks that are kept, by their size in words.
+pub(crate) struct Blocks([Kept; LARGEST_KEPT + 1]);
 
 /// A list of blocks. Each holds the address of the next in its first word.
 #[derive(Clone, Copy)]
@@ -30,16 +25,13 @@ struct Kept {
 
 impl Blocks {
     pub(crate) fn new() -> Self {
-        Self {
-            kept: [Kept { first: ptr::null_mut(), words: 0 }; LARGEST_KEPT + 1],
-            huge_pages: HugePages::new(),
-        }
+        Self([Kept { first: ptr::null_mut(), words: 0 }; LARGEST_KEPT + 1])
     }
 
     /// A block of `words` words that are all `value`, unless the host refuses.
     #[inline]
     pub(crate) fn take(&mut self, words: usize, value: i64) -> Option<NonNull<i64>> {
-        let block = match self.kept.get_mut(words) {
+        let block = match self.0.get_mut(words) {
             Some(kept) if kept.words > 0 => {
                 let block = kept.first;
                 // SAFETY: the list is not empty, and `give` wrote this link.
@@ -49,8 +41,10 @@ impl Blocks {
             }
             _ if words == 0 => return Some(NonNull::dangling()),
             // The host has zeros that take no memory until they are written.
-            None if value == 0 => return self.take_from_host(words, alloc::alloc_zeroed),
-            _ => self.take_from_host(words, alloc::alloc)?.as_ptr(),
+            // SAFETY: the layout is not empty.
+            None if value == 0 => return NonNull::new(unsafe { alloc::alloc_zeroed(layout(words)?) }.cast()),
+            // SAFETY: likewise.
+            _ => unsafe { alloc::alloc(layout(words)?) }.cast(),
         };
         let block = NonNull::new(block)?;
         // SAFETY: the block has `words` words, and nothing else points to it.
@@ -58,40 +52,25 @@ impl Blocks {
         Some(block)
     }
 
-    fn take_from_host(
-        &mut self,
-        words: usize,
-        allocate: unsafe fn(Layout) -> *mut u8,
-    ) -> Option<NonNull<i64>> {
-        let layout = layout(words).filter(|_| words > 0)?;
-        // SAFETY: the layout is not empty, which is all that the host's two ways to allocate require.
-        let block = NonNull::new(unsafe { allocate(layout) })?;
-        self.huge_pages.note_taken(block.as_ptr(), layout.size());
-        Some(block.cast())
-    }
-
     /// Takes back `block`, which [`Self::take`] gave for `words` and which must not be used again.
     #[inline]
     pub(crate) unsafe fn give(&mut self, block: *mut i64, words: usize) {
-        match self.kept.get_mut(words) {
+        match self.0.get_mut(words) {
             _ if words == 0 => {}
             Some(kept) if kept.words < KEPT_OF_EACH_SIZE => {
                 // SAFETY: the block has at least one word, which is room for an address.
                 unsafe { block.cast::<*mut i64>().write(kept.first) };
                 *kept = Kept { first: block, words: kept.words + words };
             }
-            _ => {
-                self.huge_pages.note_given(words * size_of::<i64>());
-                // SAFETY: the caller's contract.
-                unsafe { release(block, words) }
-            }
+            // SAFETY: the caller's contract.
+            _ => unsafe { release(block, words) },
         }
     }
 }
 
 impl Drop for Blocks {
     fn drop(&mut self) {
-        for (words, &Kept { mut first, .. }) in self.kept.iter().enumerate() {
+        for (words, &Kept { mut first, .. }) in self.0.iter().enumerate() {
             while !first.is_null() {
                 // SAFETY: each block of a list has that list's size, and a link in it.
                 unsafe {

@@ -28,7 +28,6 @@ mod context;
 mod handler;
 mod head;
 mod heap;
-mod huge_pages;
 mod jumps;
 mod machine;
 mod operands;
