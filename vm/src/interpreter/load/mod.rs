@@ -31,7 +31,7 @@ use tree::{Detail, Label, Tree};
 
 /// With `ticks`, the code pauses now and then at the starts of functions and loops, for the second tier.
 pub(crate) fn load(module: &Verified, counting: Counting, ticks: bool) -> Code {
-    let plans: PrimaryMap<FunctionIndex, Plan<'_>> = module.functions.values().map(Plan::of).collect();
+    let plans: PrimaryMap<FunctionIndex, Plan<'_>> = module.functions.iter().map(Plan::of).collect();
     let mut writer = Writer::new();
     for (index, plan) in &plans {
         writer.start_function(index);

@@ -6,7 +6,9 @@
 use std::cmp::Reverse;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use simp_compiler::bytecode::{BasicBlock, Flow, Function, Instruction, Loop, Register, Shape};
+use simp_compiler::bytecode::{
+    BasicBlock, Flow, Function, FunctionIndex, Instruction, Loop, Register, Shape,
+};
 use simp_dispatch::Head;
 
 use super::frame::Layout;
@@ -29,7 +31,7 @@ const MENTION: f32 = 1.0;
 /// The further heat of a variable that each round of a loop hands to the next, which must wait for it
 /// if it goes through memory. It is also the gain for which a loop gets pins of its own.
 const CARRIED: f32 = 5.0;
-/// The further heat of a parameter, which a call passes faster in a pin.
+/// The further heat of a parameter, which a call passes faster in a pin. Each recursive call counts.
 const PASSED: f32 = 8.0;
 /// How many of its hottest variables a loop puts forward, which keeps deep nests linear.
 const CANDIDATES: usize = 8;
@@ -47,7 +49,7 @@ struct Heat(Vec<(Register, f32)>);
 impl Pins {
     pub(super) const NONE: PinSet = [None; 3];
 
-    pub(super) fn choose(function: &Function, flow: &Flow, layout: &Layout) -> Self {
+    pub(super) fn choose(index: FunctionIndex, function: &Function, flow: &Flow, layout: &Layout) -> Self {
         // Region 0 is the whole function, and each loop is one more.
         let region = |innermost: Option<Loop>| innermost.map_or(0, |innermost| innermost.index() + 1);
         let mut heats = vec![Heat::default(); flow.loops().count() + 1];
@@ -77,7 +79,10 @@ impl Pins {
             heats[region(flow.parent(inner))].0.extend(repeated);
         }
         let parameters = function.parameter_registers().filter(|&parameter| can_pin(parameter));
-        heats[0].0.extend(parameters.map(|parameter| (parameter, PASSED)));
+        let is_own_call =
+            |it: &&Instruction| matches!(it, Instruction::Call { callee, .. } if *callee == index);
+        let own_calls = function.code.values().filter(is_own_call).count();
+        heats[0].0.extend(parameters.map(|parameter| (parameter, PASSED * own_calls.max(1) as f32)));
         heats[0].total();
 
         let mut chosen = vec![heats[0].hottest()];

@@ -1,6 +1,6 @@
 //! What is decided about a function before any code is written, since its callers need to know.
 
-use simp_compiler::bytecode::{Flow, Function};
+use simp_compiler::bytecode::{Flow, Function, FunctionIndex};
 
 use super::{frame::Layout, pins::Pins};
 
@@ -12,9 +12,9 @@ pub(super) struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub(super) fn of(function: &'a Function) -> Self {
+    pub(super) fn of((index, function): (FunctionIndex, &'a Function)) -> Self {
         let flow = Flow::of(function);
         let layout = Layout::of(function, &flow);
-        Self { function, pins: Pins::choose(function, &flow, &layout), flow, layout }
+        Self { function, pins: Pins::choose(index, function, &flow, &layout), flow, layout }
     }
 }
