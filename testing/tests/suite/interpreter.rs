@@ -18,23 +18,29 @@ fn agrees(text: &str, inputs: &[i64]) {
     assert_agrees(&Case::new(text, Language::Simp, inputs));
 }
 
-/// In a debug build no handler ends in a jump, so there this tests the trampoline.
+/// In a debug build no handler ends in a jump, so there this tests the trampoline. Each program goes on for
+/// long in one way alone, so that no other check of the stack can make up for a missing one.
 #[test]
 fn the_host_stack_grows_with_no_loop_call_or_long_block() {
-    let text = format!(
-        "func down(n: int) int {{ if n == 0 {{ return 0; }} return down(n - 1) + 1; }}
-        i = 0; while i < input {{ i = i + 1; }} {} return i + down(input);",
-        "i = i + input; ".repeat(5000)
-    );
-    let (source, options) = (Source::new("test.simp", text), Options::at(Level::O0));
-    let module =
-        Pipeline::new(&source, Language::Simp, &options, &mut Diagnostics::default()).bytecode().unwrap();
-    let run = move || {
-        [Counting::Off, Counting::On]
-            .map(|counting| interpret(&module, 20_000, &Limits::default(), counting, &mut io::sink()))
-    };
-    for outcome in thread::Builder::new().stack_size(128 << 10).spawn(run).unwrap().join().unwrap() {
-        assert_eq!(outcome.result, Ok(Some(Value::Int(5002 * 20_000))));
+    let programs = [
+        "i = 0; while i < input { i = i + 1; } return i;".to_owned(),
+        "a = int[input + 1]; a[input] = 1; i = 0; while a[i] == 0 { i = i + 1; } return i;".to_owned(),
+        "func down(n: int) int { if n > 0 { return down(n - 1) + 1; } return 0; } return down(input);"
+            .to_owned(),
+        format!("i = input; {} return i;", "i = i * i / input; ".repeat(2000)),
+        format!("a = int[1]; {} return input;", "if input > a[0] { a[0] = a[0] + 1; } ".repeat(2000)),
+    ];
+    for (text, level) in programs.iter().flat_map(|text| [(text, Level::O0), (text, Level::O2)]) {
+        let (source, options) = (Source::new("test.simp", text.clone()), Options::at(level));
+        let module =
+            Pipeline::new(&source, Language::Simp, &options, &mut Diagnostics::default()).bytecode().unwrap();
+        let run = move || {
+            [Counting::Off, Counting::On]
+                .map(|counting| interpret(&module, 20_000, &Limits::default(), counting, &mut io::sink()))
+        };
+        for outcome in thread::Builder::new().stack_size(128 << 10).spawn(run).unwrap().join().unwrap() {
+            assert_eq!(outcome.result, Ok(Some(Value::Int(20_000))));
+        }
     }
 }
 

@@ -44,7 +44,7 @@ pub(crate) fn instructions() -> Trees {
         trees(&[PrintItem, Return], &[leaf]),
         trees(&[Call], &[leaf, leaf, leaf]),
         branch(&apart(COMPARISONS, leaf, leaf), jump_or_repeat),
-        one_of(&[EndLine, Count, Tick, Repin, Jump, Repeat, Bounce, Halt]),
+        one_of(&[EndLine, Count, Tick, Repin, Jump, Repeat, CheckStack, Halt]),
         trees(&[Then], &[&one_of(&[Repin]), jump]),
     ];
 

@@ -55,7 +55,7 @@ impl<First: Expression, Second: Expression, Third: Expression> Instruction for C
                 hint::cold_path();
                 return Ok(state.dispatch_to(handler::<GrowStack>));
             }
-            Ok(state.dispatch())
+            Ok(state.dispatch_or_bounce())
         }
     }
 }
@@ -79,6 +79,8 @@ impl Instruction for GrowStack {
 pub(crate) struct Return<Value>(PhantomData<Value>);
 
 impl<Value: Expression> Statement for Return<Value> {
+    const JUMPS: bool = true;
+
     #[inline(always)]
     unsafe fn perform(state: &mut State) -> Result<(), Fault> {
         // SAFETY: Frame; the header was written by `Call`, or for the main program by the stack.

@@ -2,12 +2,19 @@
 //!
 //! A handler's arguments are the whole state of the machine, so the state stays in machine registers
 //! from one instruction to the next. Each handler ends by calling the next, which an optimizing build
-//! makes a jump. Where it stays a call, the host's stack grows. So the loader puts a [`Bounce`] among
-//! handlers that are not known to jump: it returns through them all to a loop, the trampoline.
+//! makes a jump. Where it stays a call, the host's stack grows. So every jump, call and return of the
+//! program looks at the stack pointer. If that has moved, it bounces: it returns through all the handlers
+//! to a loop, the trampoline.
 
-use std::{mem, ptr};
+use std::{hint, mem, ptr};
 
 use crate::context::{Context, Fault, FaultKind};
+
+/// The bytes of the host's stack that handlers may take before they bounce. With tail calls they take fewer.
+const STACK_ALLOWANCE: usize = 512;
+
+/// Whether the build was asked to use the trampoline, whatever the stack pointer says.
+pub(crate) const ALWAYS_BOUNCES: bool = option_env!("SIMPC_TRAMPOLINE").is_some();
 
 /// Six integers and one float, which is all that fits in the argument registers of x86-64.
 pub(crate) type Handler = unsafe fn(*const i64, *mut i64, i64, i64, i64, i64, ContextPointer) -> Exit;
@@ -27,7 +34,10 @@ pub(crate) enum Exit {
 }
 
 /// A run that is under way.
+#[repr(C)]
 pub(crate) struct Run<'a> {
+    /// The stack pointer below which handlers bounce. It comes first, where the shortest code reads it.
+    host_stack_limit: usize,
     pub(crate) context: Context<'a>,
     /// Where the trampoline goes on.
     resume: Option<State>,
@@ -35,7 +45,7 @@ pub(crate) struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub(crate) fn new(context: Context<'a>) -> Self {
-        Self { context, resume: None }
+        Self { context, resume: None, host_stack_limit: 0 }
     }
 
     /// The machine at `entry`, with no frame yet. The run must be left alone while the machine is in use.
@@ -122,6 +132,20 @@ impl State {
         }
     }
 
+    /// Likewise, but by way of the trampoline if the host's stack may have grown.
+    #[inline(always)]
+    pub(crate) unsafe fn dispatch_or_bounce(&mut self) -> Exit {
+        // SAFETY: the caller's contract, and no other reference to the context is in use.
+        unsafe {
+            let pointer = host_stack_pointer().filter(|_| !ALWAYS_BOUNCES);
+            if pointer.is_none_or(|pointer| pointer < self.context.run().host_stack_limit) {
+                hint::cold_path();
+                return self.dispatch_to(handler::<Bounce>);
+            }
+            self.dispatch()
+        }
+    }
+
     /// Goes on with `handler`, whatever the code says.
     #[inline(always)]
     pub(crate) unsafe fn dispatch_to(&mut self, handler: Handler) -> Exit {
@@ -146,14 +170,29 @@ pub(crate) trait Instruction {
     unsafe fn execute(state: &mut State) -> Result<Exit, Fault>;
 }
 
-/// Empties the host's stack of handlers.
-pub(crate) struct Bounce;
+/// Looks at the host's stack, in code that goes on for long without a jump.
+pub(crate) struct CheckStack;
+
+impl Instruction for CheckStack {
+    #[inline(always)]
+    unsafe fn execute(state: &mut State) -> Result<Exit, Fault> {
+        // SAFETY: the caller's contract.
+        Ok(unsafe { state.dispatch_or_bounce() })
+    }
+}
+
+/// Empties the host's stack of handlers. It is apart so that each of them stays short.
+struct Bounce;
 
 impl Instruction for Bounce {
     #[inline(always)]
     unsafe fn execute(state: &mut State) -> Result<Exit, Fault> {
-        // SAFETY: the caller's contract.
-        Ok(unsafe { state.bounce() })
+        // SAFETY: this has no word of its own, so it starts one word past the next instruction.
+        unsafe {
+            state.next = state.next.sub(1);
+            // As in `fail`.
+            Ok(hint::black_box(state.bounce()))
+        }
     }
 }
 
@@ -229,6 +268,9 @@ unsafe fn fail(
 
 /// Runs from `start` until a handler finishes.
 pub(crate) unsafe fn trampoline(start: State) {
+    let limit = host_stack_pointer().map_or(0, |top| top.saturating_sub(STACK_ALLOWANCE));
+    // SAFETY: no handler is running.
+    unsafe { start.context.run() }.host_stack_limit = limit;
     let mut resume = Some(start);
     while let Some(mut state) = resume {
         // SAFETY: the contract holds at the start, and each handler keeps it.

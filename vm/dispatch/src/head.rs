@@ -55,7 +55,7 @@ pub enum Head {
     Then,
     Call,
     Return,
-    Bounce,
+    CheckStack,
     Halt,
 }
 

@@ -19,6 +19,8 @@ pub(crate) trait Goto {
 }
 
 impl<G: Goto> Statement for G {
+    const JUMPS: bool = true;
+
     #[inline(always)]
     unsafe fn perform(state: &mut State) -> Result<(), Fault> {
         // SAFETY: Operands.
@@ -82,7 +84,7 @@ impl<Condition: Expression, Way: Goto> Instruction for Branch<Condition, Way> {
             if holds {
                 keep_branch();
                 Way::go(state, target);
-                return Ok(state.dispatch());
+                return Ok(state.dispatch_or_bounce());
             }
             if Way::IS_USUAL {
                 hint::cold_path();

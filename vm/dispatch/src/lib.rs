@@ -17,8 +17,8 @@
 //! - **Shape.** An operand used as an array points at a header of the heap, live or dead, whose
 //!   elements have the width that the handler assumes. No pinned variable is an array.
 //!
-//! The code must also keep the host's stack from growing: between two `Bounce`s, it may run only a few
-//! handlers of which [`ends_in_jump`] is not true.
+//! The code must also keep the host's stack from growing: it may run only a few dozen instructions in a
+//! row without a jump, a call, a return or a `CheckStack`.
 
 mod arithmetic;
 mod arrays;
@@ -35,11 +35,7 @@ mod probe;
 mod stack;
 mod statements;
 
-use std::{
-    io::Write,
-    mem,
-    sync::atomic::{AtomicU8, Ordering::Relaxed},
-};
+use std::io::Write;
 
 pub use arithmetic::Reciprocal;
 use arithmetic::*;
@@ -48,12 +44,13 @@ pub use calls::COPIES_IN_A_GROUP;
 use calls::*;
 pub use context::{Finished, Image, Pause, Site};
 pub use handler::host_stack_pointer;
-use handler::{Bounce, Handler, address_of, handler};
+use handler::{CheckStack, Handler, address_of, handler};
 pub use head::{Head, Key};
 pub use heap::{Contents, Header, dead_array};
 use jumps::*;
 pub use machine::{Landing, Machine, Resumption};
 use operands::*;
+pub use probe::ends_in_jump;
 use simp_runtime::Limits;
 pub use stack::{HEADER_SLOTS, SAVED_PINS, frame_slots};
 use statements::*;
@@ -64,26 +61,6 @@ include!(concat!(env!("OUT_DIR"), "/handlers.rs"));
 pub fn handler_address(key: Key) -> Option<i64> {
     let position = KEYS.binary_search(&key.0).ok()?;
     Some(address_of(HANDLERS[position]))
-}
-
-/// Whether the handler with this key is known to leave nothing on the host's stack in this build.
-/// The first answer for each handler takes a few microseconds.
-pub fn ends_in_jump(key: Key) -> bool {
-    const UNTRIED: u8 = 0;
-    const JUMPS: u8 = 1;
-    const CALLS: u8 = 2;
-    static VERDICTS: [AtomicU8; KEYS.len()] = [const { AtomicU8::new(UNTRIED) }; KEYS.len()];
-
-    let Ok(position) = KEYS.binary_search(&key.0) else { return false };
-    if VERDICTS[position].load(Relaxed) == UNTRIED {
-        let digits = (0..u64::BITS.div_ceil(6)).rev().map(|place| (key.0 >> (6 * place)) as u8 % 64);
-        // SAFETY: the key is in the table, so its digits are heads.
-        let head = |digit| unsafe { mem::transmute::<u8, Head>(digit) };
-        let heads: Vec<Head> = digits.skip_while(|&digit| digit == 0).map(head).collect();
-        let verdict = if probe::ends_in_jump(HANDLERS[position], &heads) { JUMPS } else { CALLS };
-        VERDICTS[position].store(verdict, Relaxed);
-    }
-    VERDICTS[position].load(Relaxed) == JUMPS
 }
 
 /// Runs the main program of `image` to its end. If it ends early, `report` gets the site of the fault,

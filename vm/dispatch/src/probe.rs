@@ -1,8 +1,11 @@
 //! Finds out whether a handler ends in a jump, by trying it.
 //!
-//! Rust does not promise tail calls, and whether one is made depends on flags that no build script sees.
+//! Rust does not promise tail calls, and without them the interpreter is slow.
 //! So the handler is run on made-up operands, with a `Halt` wherever it can go next. If `Halt` finds the
 //! host's stack no deeper than when it runs alone, the handler has left nothing there.
+//!
+//! Only tests do this. A processor remembers that a handler's jump once went to `Halt`, and some then
+//! predict it so much worse that a program takes twice as long.
 
 use std::io;
 
@@ -12,8 +15,12 @@ use crate::{
     arithmetic::Reciprocal,
     calls::{self, COPIES_IN_A_GROUP},
     context::{Context, Image},
-    handler::{Handler, Run, State, address_of, handler, host_stack_pointer},
-    head::Head::{self, *},
+    handler::{ALWAYS_BOUNCES, Run, State, address_of, handler, host_stack_pointer},
+    handler_address,
+    head::{
+        Head::{self, *},
+        Key,
+    },
     heap::{Contents, Header},
     stack::HEADER_SLOTS,
 };
@@ -32,16 +39,15 @@ const ROWS: usize = NUMBERS + 2;
 const ELEMENTS: [u8; NUMBERS] = [2, 1, 3, 0];
 const FRAME_SLOTS: usize = HEADER_SLOTS + ROWS + 1;
 
-/// Whether `subject`, the handler of the tree with these `heads`, has been seen to end in a jump.
-pub(crate) fn ends_in_jump(subject: Handler, heads: &[Head]) -> bool {
-    if host_stack_pointer().is_none() || option_env!("SIMPC_TRAMPOLINE").is_some() {
-        return false;
-    }
+/// Whether the tree with these `heads`, in prefix order, has a handler that is seen to end in a jump.
+pub fn ends_in_jump(heads: &[Head]) -> bool {
+    let key = heads.iter().try_fold(Key::default(), |key, &head| key.then(head));
+    let Some(subject) = key.and_then(handler_address).filter(|_| !ALWAYS_BOUNCES) else { return false };
     // A return lands on the first word, and every jump on the second.
     let landing = [offset(0), address_of(handler::<calls::Halt>)];
     let halt = landing.as_ptr().wrapping_add(1);
     let mut code = Code { target: halt.expose_provenance() as i64, ..Code::default() };
-    code.words.push(address_of(subject));
+    code.words.push(subject);
     code.write(&mut heads.iter().copied(), None);
     code.words.push(landing[1]);
 
@@ -139,7 +145,7 @@ impl Code {
         let head = heads.next().expect("a tree has all its children");
         let (children, first_child) = match head {
             Constant | Frame | First | Second | Third | Accumulator => (0, None),
-            EndLine | Count | Tick | Repin | Jump | Repeat | Bounce | Halt => (0, None),
+            EndLine | Count | Tick | Repin | Jump | Repeat | CheckStack | Halt => (0, None),
             DivideByPowerOfTwo | RemainderByPowerOfTwo | DivideByConstant | RemainderByConstant => (1, None),
             Allocate | PrintItem | Return => (1, None),
             Add | Subtract | Multiply | Divide | Remainder | Minimum | Maximum => (2, None),

@@ -10,6 +10,9 @@ use crate::{
 
 /// An instruction that goes on to the next.
 pub(crate) trait Statement {
+    /// Whether it chooses another instruction to be the next, and so can be part of a cycle.
+    const JUMPS: bool = false;
+
     unsafe fn perform(state: &mut State) -> Result<(), Fault>;
 }
 
@@ -19,7 +22,7 @@ impl<S: Statement> Instruction for S {
         // SAFETY: the caller's contract.
         unsafe {
             S::perform(state)?;
-            Ok(state.dispatch())
+            Ok(if S::JUMPS { state.dispatch_or_bounce() } else { state.dispatch() })
         }
     }
 }
@@ -180,6 +183,8 @@ impl Statement for Repin {
 pub(crate) struct Then<Earlier, Later>(PhantomData<(Earlier, Later)>);
 
 impl<Earlier: Statement, Later: Statement> Statement for Then<Earlier, Later> {
+    const JUMPS: bool = Later::JUMPS;
+
     #[inline(always)]
     unsafe fn perform(state: &mut State) -> Result<(), Fault> {
         // SAFETY: the caller's contract.

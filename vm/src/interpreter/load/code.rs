@@ -14,8 +14,8 @@ use super::{
 };
 
 const WORD_BYTES: usize = size_of::<i64>();
-/// The most handlers that may be on the host's stack at once.
-const MOST_NESTED: usize = 8;
+/// The most instructions that may run between two looks at the host's stack. In a debug build each takes a kilobyte.
+const MOST_UNCHECKED: usize = if cfg!(debug_assertions) { 8 } else { 64 };
 
 /// The start of a block, or else of the function.
 pub(crate) type Point = (FunctionIndex, Option<BasicBlock>);
@@ -89,10 +89,8 @@ pub(super) struct Writer {
     labels: HashMap<(FunctionIndex, Label), usize>,
     /// The words that are to hold the address of a label, or of a function's entry.
     references: Vec<(usize, FunctionIndex, Option<Label>)>,
-    /// Whether the code that is being written runs at most once, so that trying its handlers would not pay.
-    pub(super) runs_once: bool,
-    /// The most handlers that can be on the host's stack when control gets to the next word.
-    nested: usize,
+    /// How many instructions can have run since the last look, when control gets to the next word.
+    unchecked: usize,
 }
 
 impl Writer {
@@ -106,15 +104,14 @@ impl Writer {
             entries: PrimaryMap::new(),
             labels: HashMap::new(),
             references: Vec::new(),
-            runs_once: true,
-            nested: 0,
+            unchecked: 0,
         };
         writer.write(&Tree::leaf(Head::Halt, Detail::None));
         writer
     }
 
     pub(super) fn start_function(&mut self, function: FunctionIndex) {
-        self.nested = MOST_NESTED;
+        self.unchecked = 0;
         self.entries.push(self.words.len());
         self.origins.push((self.words.len() * WORD_BYTES, function, Address::new(0)));
     }
@@ -123,8 +120,19 @@ impl Writer {
         FunctionIndex::new(self.entries.len() - 1)
     }
 
+    /// Checks the host's stack now if that is soon due, so that no short loop has to in every round.
+    pub(super) fn approach_loop(&mut self) {
+        self.check_stack_after(MOST_UNCHECKED / 2);
+    }
+
+    fn check_stack_after(&mut self, instructions: usize) {
+        if self.unchecked >= instructions {
+            self.words.extend(Tree::leaf(Head::CheckStack, Detail::None).handler());
+            self.unchecked = 0;
+        }
+    }
+
     pub(super) fn define(&mut self, label: Label) {
-        self.nested = MOST_NESTED;
         self.labels.insert((self.function(), label), self.words.len());
     }
 
@@ -141,13 +149,8 @@ impl Writer {
 
     /// Writes the handler of `tree`, then the words of its nodes in the order of evaluation.
     pub(super) fn write(&mut self, tree: &Tree) {
-        if self.runs_once || !tree.ends_in_jump() {
-            if self.nested == MOST_NESTED {
-                self.words.extend(Tree::leaf(Head::Bounce, Detail::None).handler());
-                self.nested = 0;
-            }
-            self.nested += 1;
-        }
+        self.check_stack_after(MOST_UNCHECKED);
+        self.unchecked += 1;
         let mut site = self.words.len() * WORD_BYTES;
         self.words.push(tree.handler().expect("the instruction set covers every plain instruction"));
         tree.visit(&mut |node| {
@@ -172,7 +175,7 @@ impl Writer {
         self.words.extend(call.copies.iter().flat_map(|(from, to)| [from.offset(), to.offset()]));
         self.refer(call.callee, None);
         self.words.push(call.result.offset());
-        self.nested = MOST_NESTED;
+        self.unchecked = 0;
     }
 
     fn refer(&mut self, function: FunctionIndex, label: Option<Label>) {

@@ -56,7 +56,6 @@ fn load_function(
         arrival,
         pins.of(BasicBlock::new(0)),
     ));
-    writer.runs_once = is_main;
     let slots = |pins: PinSet| pins.map(|pinned| pinned.map_or(layout.sink(), Slot::of).offset());
     if ticks {
         writer.meet(None, slots(arrival), true);
@@ -65,13 +64,15 @@ fn load_function(
 
     let (mut detours, mut loops) = (Vec::new(), flow.loops().peekable());
     for block in flow.blocks() {
+        let starts_loop = loops.next_if(|&next| flow.innermost_loop(block) == Some(next)).is_some();
+        if starts_loop {
+            writer.approach_loop();
+        }
         writer.define(Label::Block(block));
         let mut trees = translator.block(block);
         // Code that runs once is not worth the time that improving it takes.
         let is_hot = !is_main || flow.innermost_loop(block).is_some();
-        writer.runs_once = !is_hot;
         if ticks {
-            let starts_loop = loops.next_if(|&next| flow.innermost_loop(block) == Some(next)).is_some();
             writer.meet(Some(block), slots(pins.of(block)), starts_loop);
         }
         if is_hot {
@@ -104,7 +105,6 @@ fn load_function(
         trees.extend(last.falls_through().then(|| repin(BasicBlock::new(block.index() + 1))).flatten());
         if is_hot { fuse::pair(trees) } else { trees }.iter().for_each(|tree| writer.write(tree));
     }
-    writer.runs_once = false;
     for (label, tree) in detours {
         writer.define(label);
         writer.write(&tree);

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use cranelift_entity::entity_impl;
 use simp_compiler::bytecode::{Address, BasicBlock, FunctionIndex, Register};
-use simp_dispatch::{Head, Key, ends_in_jump, handler_address};
+use simp_dispatch::{Head, Key, handler_address};
 
 use super::{
     frame::{Layout, Slot},
@@ -113,11 +113,6 @@ impl Tree {
     /// The address of its handler, if the instruction set has one.
     pub(super) fn handler(&self) -> Option<i64> {
         handler_address(self.key(Key::default())?)
-    }
-
-    /// Whether its handler is known to leave nothing on the host's stack.
-    pub(super) fn ends_in_jump(&self) -> bool {
-        self.key(Key::default()).is_some_and(ends_in_jump)
     }
 
     fn key(&self, prefix: Key) -> Option<Key> {
