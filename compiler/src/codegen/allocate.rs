@@ -26,8 +26,24 @@ struct Interval {
     crosses_blocks: bool,
 }
 
-/// Registers that can stand in for one another, the one that is free soonest on top.
-type Pool = BinaryHeap<Reverse<(Point, Register)>>;
+/// Registers that can stand in for one another.
+#[derive(Default)]
+struct Pool {
+    /// The one that is free soonest is on top.
+    busy: BinaryHeap<Reverse<(Point, Register)>>,
+    free: BinaryHeap<Reverse<Register>>,
+}
+
+impl Pool {
+    /// The lowest register that is free at `start`. So copies of one loop get the same registers.
+    fn take(&mut self, start: Point) -> Option<Register> {
+        while let Some(&Reverse((_, register))) = self.busy.peek().filter(|Reverse((end, _))| *end <= start) {
+            self.busy.pop();
+            self.free.push(Reverse(register));
+        }
+        self.free.pop().map(|Reverse(register)| register)
+    }
+}
 
 /// Renames the registers of `function`, and changes nothing else.
 pub fn allocate_registers(function: &mut Function) {
@@ -57,10 +73,8 @@ pub(crate) fn assign_registers(
         let pools =
             if shape == Shape::Number { &mut for_numbers } else { for_arrays.entry(shape).or_default() };
         let pool = &mut pools[usize::from(interval.crosses_blocks)];
-        let is_free = pool.peek().is_some_and(|&Reverse((busy_until, _))| busy_until <= interval.start);
-        let reused = if is_free { pool.pop() } else { None };
-        assigned[class] = reused.map_or_else(|| shapes.push(shape), |Reverse((_, register))| register);
-        pool.push(Reverse((interval.end, assigned[class])));
+        assigned[class] = pool.take(interval.start).unwrap_or_else(|| shapes.push(shape));
+        pool.busy.push(Reverse((interval.end, assigned[class])));
     }
     (classes.values().map(|&class| assigned[class]).collect(), shapes)
 }

@@ -10,6 +10,7 @@ use simp_compiler::{
     Diagnostics, Source,
     bytecode::{Address, Function, Instruction, Register},
     codegen::{allocate_registers, select_instructions},
+    opt::Level,
     pipeline::{Language, Options, Pipeline},
 };
 use simp_testing::{Case, Choices, Shape};
@@ -108,4 +109,14 @@ fn the_checker_notices_two_live_values_in_one_register() {
     let Instruction::Binary { destination, .. } = &mut allocated.code[Address::from_u32(1)] else { panic!() };
     *destination = first;
     assert_eq!(first_fault(&original, &allocated), Some(Address::from_u32(2)));
+}
+
+/// The VM then gives them the same handlers in the same order, which the processor predicts better.
+#[test]
+fn copies_of_one_loop_get_the_same_registers() {
+    let text = "x = input; y = 1; while x > 0 { y = y * 3; x = x / 2; } print(y);".repeat(3);
+    let (_, allocated) = allocations(&text, Language::Simp, &Options::at(Level::O2)).remove(0);
+    let printed = allocated.code.values().filter(|it| matches!(it, Instruction::Print { .. }));
+    let registers: Vec<_> = printed.flat_map(sources).collect();
+    assert_eq!(registers, [registers[0]; 3]);
 }
