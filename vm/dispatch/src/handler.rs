@@ -2,8 +2,8 @@
 //!
 //! A handler's arguments are the whole state of the machine, so the state stays in machine registers
 //! from one instruction to the next. Each handler ends by calling the next, which an optimizing build
-//! makes a jump. Where it stays a call, the host's stack grows. So every jump, call and return of the
-//! program looks at the stack pointer. If that has moved, it bounces: it returns through all the handlers
+//! makes a jump. Where it stays a call, the host's stack grows. So every call, return and taken jump of
+//! the program looks at the stack pointer. Past a limit, it bounces: it returns through all the handlers
 //! to a loop, the trampoline.
 
 use std::{hint, mem, ptr};
@@ -73,6 +73,14 @@ impl ContextPointer {
     pub(crate) unsafe fn get<'a>(self) -> &'a mut Context<'a> {
         // SAFETY: the caller's contract.
         unsafe { &mut self.run().context }
+    }
+
+    /// Lets handlers take their allowance below the caller's frame.
+    #[inline(always)]
+    pub(crate) unsafe fn limit_host_stack(self) {
+        let limit = host_stack_pointer().map_or(0, |top| top.saturating_sub(STACK_ALLOWANCE));
+        // SAFETY: the caller's contract.
+        unsafe { self.run() }.host_stack_limit = limit;
     }
 
     #[inline(always)]
@@ -208,7 +216,7 @@ pub(crate) unsafe fn handler<I: Instruction>(
     context: ContextPointer,
 ) -> Exit {
     start_a_cache_line();
-    // SAFETY: Operands: `start` is this instruction's first word, which is this handler.
+    // SAFETY: Operands: `start` is the first word of an instruction, which is the address of a handler.
     unsafe {
         let pinned = [first, second, third];
         let mut state = State { next: start.add(1), frame, accumulator, pinned, context, checks_passed: 0 };
@@ -268,9 +276,8 @@ unsafe fn fail(
 
 /// Runs from `start` until a handler finishes.
 pub(crate) unsafe fn trampoline(start: State) {
-    let limit = host_stack_pointer().map_or(0, |top| top.saturating_sub(STACK_ALLOWANCE));
     // SAFETY: no handler is running.
-    unsafe { start.context.run() }.host_stack_limit = limit;
+    unsafe { start.context.limit_host_stack() };
     let mut resume = Some(start);
     while let Some(mut state) = resume {
         // SAFETY: the contract holds at the start, and each handler keeps it.

@@ -18,7 +18,7 @@
 //!   elements have the width that the handler assumes. No pinned variable is an array.
 //!
 //! The code must also keep the host's stack from growing: it may run only a few dozen instructions in a
-//! row without a jump, a call, a return or a `CheckStack`.
+//! row without a taken jump, a call, a return or a `CheckStack`.
 
 mod arithmetic;
 mod arrays;

@@ -15,7 +15,7 @@ use crate::{
     arithmetic::Reciprocal,
     calls::{self, COPIES_IN_A_GROUP},
     context::{Context, Image},
-    handler::{ALWAYS_BOUNCES, Run, State, address_of, handler, host_stack_pointer},
+    handler::{ALWAYS_BOUNCES, Exit, Run, State, address_of, handler, host_stack_pointer},
     handler_address,
     head::{
         Head::{self, *},
@@ -112,12 +112,16 @@ unsafe fn try_out(code: &mut Code, ways: usize, mut start: State) -> Option<()> 
 }
 
 /// The `Halt` that `state` comes to and the bytes of stack in use there, unless it faults first.
+/// A bounce counts as using all of the stack.
 #[inline(never)]
 unsafe fn follow(mut state: State) -> Option<(*const i64, usize)> {
     let top = host_stack_pointer()?;
     // SAFETY: the caller's contract.
     let (end, bottom) = unsafe {
-        state.dispatch();
+        state.context.limit_host_stack();
+        if state.dispatch() == Exit::Bounced {
+            return Some((state.next, usize::MAX));
+        }
         state.context.get().halted.take()?
     };
     Some((end, top.wrapping_sub(bottom?)))
