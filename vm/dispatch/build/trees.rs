@@ -68,10 +68,9 @@ fn combine(heads: &[Head], choices: Vec<Vec<&Tree>>) -> Trees {
 impl Trees {
     /// Each distinct tree, in the order of their keys.
     pub(crate) fn by_key(self) -> BTreeMap<Key, Tree> {
-        let key = |tree: &Tree| tree.heads.iter().try_fold(Key::default(), |key, &head| key.then(head));
         self.0
             .into_iter()
-            .map(|tree| (key(&tree).expect("the tree is small enough for a key"), tree))
+            .map(|tree| (Key::of(&tree.heads).expect("the tree is small enough for a key"), tree))
             .collect()
     }
 }

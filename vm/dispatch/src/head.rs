@@ -82,6 +82,11 @@ impl Head {
 pub struct Key(pub u64);
 
 impl Key {
+    /// The sequence of `heads`, if there is room.
+    pub fn of(heads: &[Head]) -> Option<Self> {
+        heads.iter().try_fold(Self::default(), |key, &head| key.then(head))
+    }
+
     /// This sequence followed by `head`, if there is room.
     pub fn then(self, head: Head) -> Option<Self> {
         const { assert!((Head::Halt as u8) < 64) };

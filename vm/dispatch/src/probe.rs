@@ -41,8 +41,9 @@ const FRAME_SLOTS: usize = HEADER_SLOTS + ROWS + 1;
 
 /// Whether the tree with these `heads`, in prefix order, has a handler that is seen to end in a jump.
 pub fn ends_in_jump(heads: &[Head]) -> bool {
-    let key = heads.iter().try_fold(Key::default(), |key, &head| key.then(head));
-    let Some(subject) = key.and_then(handler_address).filter(|_| !ALWAYS_BOUNCES) else { return false };
+    let Some(subject) = Key::of(heads).and_then(handler_address).filter(|_| !ALWAYS_BOUNCES) else {
+        return false;
+    };
     // A return lands on the first word, and every jump on the second.
     let landing = [offset(0), address_of(handler::<calls::Halt>)];
     let halt = landing.as_ptr().wrapping_add(1);
