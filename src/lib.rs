@@ -41,7 +41,7 @@ pub use comparison::{Agreement, Comparison, Levels, Measurement};
 pub use compiler::Compiler;
 pub use equivalence::{Difference, Equivalence, Timeout, Trial, Verdict};
 pub use error::{CompileError, LoadError};
-pub use event::{Event, Timings};
+pub use event::*;
 pub use explorer::{Explorer, Page};
 pub use form::Form;
 pub use grading::{Cost, Grade, Grader, Work};
@@ -51,7 +51,6 @@ pub use program::{Engine, NativeForm, Program, Runner};
 pub use proof::{ProofError, Task};
 pub use simp_compiler::{
     Annotation, Diagnostic, Location, Severity, Source, Span,
-    import::{ExtraPhi, Proof, ProofErrorKind},
     ir::{LabelName, Nodes},
     lower::Munch,
     pipeline::{Language, Stage},
@@ -59,6 +58,7 @@ pub use simp_compiler::{
     ssa::Flavour,
     wasm::{BadExportName, ExportName, Module as WasmModule},
 };
+pub use simp_proof::ssa::{ExtraPhi, Proof, ProofErrorKind};
 pub use simp_runtime::{Limit, Limits, NoNativeCode, Stop, Trap, Value};
 pub use simp_views::{
     Cell, Choice, Format, Table,

@@ -1,6 +1,7 @@
 //! Proving that a text is a right SSA form of a task, as `simpc check --against` does.
 
-use simp_compiler::{import, pipeline::Rejected};
+use simp_compiler::pipeline::Rejected;
+use simp_proof::ssa;
 
 use crate::{CompileError, Compiler, Diagnostic, Language, Proof, ProofErrorKind, Source};
 
@@ -8,7 +9,7 @@ use crate::{CompileError, Compiler, Diagnostic, Language, Proof, ProofErrorKind,
 #[derive(Clone, Debug)]
 pub struct Task {
     compiler: Compiler,
-    code: import::Task,
+    code: ssa::Task,
 }
 
 /// A text that is not proved. It is displayed as `simpc check --against` would show it, without colour.
@@ -28,7 +29,7 @@ impl Compiler {
             return Err(self.reject(source, Diagnostic::error(error)));
         }
         // The task's warnings are not the student's.
-        let code = self.repeating().through(source, |pipeline| pipeline.task())?;
+        let code = self.repeating().through(source, |pipeline| ssa::Task::new(pipeline, source.name()))?;
         Ok(Task { compiler: self.clone(), code })
     }
 }
@@ -40,7 +41,10 @@ impl Task {
     pub fn prove(&self, submission: &Source) -> Result<Proof, ProofError> {
         let mut kind = ProofErrorKind::Rejected;
         let proved = self.compiler.observed(submission, &mut |_| {}, |pipeline| {
-            pipeline.prove(&self.code).inspect_err(|&refutation| kind = refutation).map_err(|_| Rejected)
+            pipeline
+                .timed("prove", |diagnostics| ssa::prove(submission, &self.code, diagnostics))
+                .inspect_err(|&refutation| kind = refutation)
+                .map_err(|_| Rejected)
         });
         let (mut proof, warnings) = proved.map_err(|errors| ProofError { kind, errors })?;
         proof.warnings = warnings;

@@ -18,7 +18,7 @@ use crate::{
     bytecode::Verified,
     check::{self, Types},
     codegen,
-    import::{self, Dialect, Proof, ProofErrorKind, Task},
+    import::{self, Dialect},
     ir::{Listing, Program},
     lower::{self, Munch},
     opt::{self, Level, Pass},
@@ -244,26 +244,6 @@ impl Pipeline<'_> {
             Language::Graph => self.pa_for_analysis().map(drop),
         }
     }
-
-    /// The PA of this program, as what SSA forms are proved against.
-    pub fn task(&mut self) -> Result<Task, Rejected> {
-        let name = self.source.name().to_owned();
-        if self.language != Language::Simp {
-            return Ok(Task { listing: self.listing(Stage::Pa)?, name, other_lowerings: Vec::new() });
-        }
-        let typed = self.typed()?;
-        let others =
-            [Munch::Direct, Munch::V2, Munch::V1].into_iter().filter(|&munch| munch != self.options.munch);
-        let other_lowerings =
-            others.map(|munch| (munch, lower::lower(&typed.ast, &typed.types, munch))).collect();
-        Ok(Task { listing: self.lower(&typed), name, other_lowerings })
-    }
-
-    /// Proves that the text is an SSA form of `task`.
-    pub fn prove(&mut self, task: &Task) -> Result<Proof, ProofErrorKind> {
-        let source = self.source;
-        self.timed("prove", |diagnostics| import::prove(source, task, diagnostics))
-    }
 }
 
 /// From one stage to the next.
@@ -386,7 +366,8 @@ impl<'a> Pipeline<'a> {
         self.elapsed
     }
 
-    fn timed<T>(&mut self, name: &'static str, stage: impl FnOnce(&mut Diagnostics) -> T) -> T {
+    /// Runs a stage called `name`, which may be the caller's own.
+    pub fn timed<T>(&mut self, name: &'static str, stage: impl FnOnce(&mut Diagnostics) -> T) -> T {
         let start = (self.clock)();
         let result = stage(self.diagnostics);
         self.record(Step { name, time: (self.clock)() - start, changed: None });

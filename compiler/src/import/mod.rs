@@ -2,12 +2,10 @@
 //!
 //! The parser has checked labels and calls. What is left concerns values: PA must assign before it
 //! uses, SSA must keep the rules of its form, and no value may be both a number and an array.
-//! Beyond that, `prove` tells whether valid SSA is also right for its task.
 
 mod missing_values;
 mod parse;
 mod phis;
-mod prove;
 mod single_assignment;
 mod subject;
 mod tangle;
@@ -18,20 +16,17 @@ use std::cell::LazyCell;
 use cranelift_entity::PrimaryMap;
 use hashbrown::HashSet;
 
+use self::unassigned::Use;
 pub use self::{
     parse::{Dialect, parse, parse_graph},
-    prove::{ExtraPhi, Proof, ProofErrorKind, Task, prove},
+    subject::{Subject, Subjects},
     tangle::is_tangled,
 };
-use self::{
-    subject::{Subject, Subjects},
-    unassigned::Use,
-};
+pub use crate::source::stem;
 use crate::{
     Diagnostic, Diagnostics, Severity, Source,
     analysis::Shapes,
     ir::{Function, FunctionId, Instruction, Listing, Name, Nodes, Operand, Operation, Program, Statement},
-    source::stem,
     ssa::{self, Flavour, UnassignedUse},
 };
 

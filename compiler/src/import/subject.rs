@@ -8,19 +8,25 @@ use crate::{
     ir::{FunctionId, Label, LabelName, Line, ListedFunction, Listing, Name, Operand, Variable},
 };
 
-pub(super) struct Subject<'a> {
-    pub(super) function: &'a ListedFunction,
-    pub(super) listing: &'a Listing,
-    pub(super) source: &'a Source,
+/// One function of a text of PA or SSA.
+pub struct Subject<'a> {
+    /// Its code.
+    pub function: &'a ListedFunction,
+    /// The program that it is a part of.
+    pub listing: &'a Listing,
+    /// The text of that program.
+    pub source: &'a Source,
     pub(super) dialect: Dialect,
     /// For each line, whether it can run.
-    pub(super) reachable: Vec<bool>,
+    pub reachable: Vec<bool>,
 }
 
-pub(super) type Subjects<'a> = PrimaryMap<FunctionId, Subject<'a>>;
+/// The functions of one text.
+pub type Subjects<'a> = PrimaryMap<FunctionId, Subject<'a>>;
 
 impl<'a> Subject<'a> {
-    pub(super) fn all(listing: &'a Listing, dialect: Dialect, source: &'a Source) -> Subjects<'a> {
+    /// Each function of `listing`, which was parsed from `source`.
+    pub fn all(listing: &'a Listing, dialect: Dialect, source: &'a Source) -> Subjects<'a> {
         let functions = listing.functions.values();
         functions
             .map(|function| Self { function, listing, source, dialect, reachable: function.reachable() })
@@ -28,7 +34,7 @@ impl<'a> Subject<'a> {
     }
 
     /// The name of `variable` as it was written.
-    pub(super) fn name(&self, variable: Variable) -> &'a str {
+    pub fn name(&self, variable: Variable) -> &'a str {
         match self.function.variables.name(variable) {
             Name::Written(symbol) => &self.listing.symbols[symbol],
             Name::Result | Name::Temporary(_) => "rret",
@@ -36,12 +42,12 @@ impl<'a> Subject<'a> {
     }
 
     /// The name of `label` as it was written.
-    pub(super) fn label(&self, label: Label) -> LabelName {
+    pub fn label(&self, label: Label) -> LabelName {
         self.listing.labels.name(label)
     }
 
     /// Where the instruction at `span` reads `operand`, or the φ there does so on the way `from` a label.
-    pub(super) fn place(&self, span: Span, operand: Operand, from: Option<Label>) -> Span {
+    pub fn place(&self, span: Span, operand: Operand, from: Option<Label>) -> Span {
         let labelled = from.and_then(|from| place_of_label(self.source, span, &self.label(from)));
         labelled
             .or(operand.variable().map(|read| place_of_variable(self.source, span, self.name(read))))
@@ -49,7 +55,7 @@ impl<'a> Subject<'a> {
     }
 
     /// Whether a run can go straight from the label `from` to the line at `position`.
-    pub(super) fn can_come_from(&self, from: Label, position: usize) -> bool {
+    pub fn can_come_from(&self, from: Label, position: usize) -> bool {
         match self.function.position(from) {
             Some(before) => {
                 self.reachable[before] && self.function.successors(before).any(|to| to == position)
@@ -59,7 +65,7 @@ impl<'a> Subject<'a> {
     }
 
     /// The lines that can run, with their positions.
-    pub(super) fn reachable_lines(&self) -> impl Iterator<Item = (usize, &'a Line)> {
+    pub fn reachable_lines(&self) -> impl Iterator<Item = (usize, &'a Line)> {
         self.function.lines.iter().enumerate().filter(|&(position, _)| self.reachable[position])
     }
 }

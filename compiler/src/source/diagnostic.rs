@@ -118,7 +118,7 @@ impl Diagnostics {
     }
 
     /// Forgets the diagnostics that were kept and are no longer `wanted`.
-    pub(crate) fn retain(&mut self, wanted: impl Fn(&Diagnostic) -> bool) {
+    pub fn retain(&mut self, wanted: impl Fn(&Diagnostic) -> bool) {
         for dropped in self.kept.extract_if(.., |diagnostic| !wanted(diagnostic)) {
             *if dropped.severity == Severity::Error { &mut self.errors } else { &mut self.warnings } -= 1;
         }

@@ -13,6 +13,7 @@ mod text;
 pub use characters::printable;
 pub use diagnostic::{Annotation, Diagnostic, Diagnostics, Severity};
 pub use span::Span;
-pub(crate) use spelling::{nearest_name, stem, version_number};
+pub use spelling::stem;
+pub(crate) use spelling::{nearest_name, version_number};
 pub use symbol::{Symbol, Symbols};
 pub use text::{Location, Source};

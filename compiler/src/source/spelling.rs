@@ -4,7 +4,7 @@
 const LONGEST: usize = 64;
 
 /// `name` without its version: `x` of `x1` and of `x_1`.
-pub(crate) fn stem(name: &str) -> &str {
+pub fn stem(name: &str) -> &str {
     name.trim_end_matches(|last: char| last.is_ascii_digit() || last == '_')
 }
 

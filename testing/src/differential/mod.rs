@@ -11,12 +11,13 @@ mod wasm;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use simp_compiler::{
-    Diagnostic, Diagnostics, Severity, Source, bytecode, import,
+    Diagnostic, Diagnostics, Severity, Source, bytecode,
     ir::Listing,
     pipeline::{Language, Options, Pipeline, Rejected, Stage, Typed},
     ssa::{self, Flavour},
     wasm::{ExportName, Interface},
 };
+use simp_proof::ssa::{Task, prove};
 use simp_runtime::{Limit, Limits, Stop};
 use simp_vm::{Counting, evaluate, interpret, load_machine};
 
@@ -91,11 +92,11 @@ impl Case {
 fn prove_construction(source: &Source, language: Language, options: &Options) -> Result<(), String> {
     let mut diagnostics = Diagnostics::default();
     let mut pipeline = Pipeline::new(source, language, options, &mut diagnostics);
-    let (Ok(task), Ok(ssa)) = (pipeline.task(), pipeline.listing(Stage::Ssa)) else {
+    let (Ok(task), Ok(ssa)) = (Task::new(&mut pipeline, source.name()), pipeline.listing(Stage::Ssa)) else {
         return Err(first_error(&diagnostics).render(source, false));
     };
     let (printed, mut diagnostics) = (Source::new("ssa", ssa.to_string()), Diagnostics::default());
-    let proof = import::prove(&printed, &task, &mut diagnostics).map_err(|_| {
+    let proof = prove(&printed, &task, &mut diagnostics).map_err(|_| {
         format!("its SSA is not proved: {}", first_error(&diagnostics).render(&printed, false))
     })?;
     // Maximal SSA is named only where it is more than minimal.

@@ -6,9 +6,9 @@
 use hashbrown::HashMap;
 
 use super::Task;
-use crate::{
+use simp_compiler::{
     Diagnostic, Span,
-    import::subject::{Subject, Subjects},
+    import::{Subject, Subjects},
     ir::{FunctionId, Line, ListedFunction, Listing, Operand, Operation, Printer, Statement, Variable},
 };
 
@@ -28,11 +28,11 @@ pub(super) struct Pair<'a> {
 pub(super) fn functions<'a>(subjects: &'a Subjects<'a>, task: &'a Task) -> Result<Vec<Pair<'a>>, Diagnostic> {
     pairs(subjects, task, &task.listing).map_err(|mut error| {
         if let Some((munch, _)) =
-            task.other_lowerings.iter().find(|(_, other)| pairs(subjects, task, other).is_ok())
+            task.lowerings.iter().find(|(_, other)| pairs(subjects, task, other).is_ok())
         {
             error =
                 error.help(format!("they do line up with `--munch {}`", format!("{munch:?}").to_lowercase()));
-        } else if !task.other_lowerings.is_empty() {
+        } else if !task.lowerings.is_empty() {
             error = error
                 .note(format!("`simpc --emit pa {}` shows the task, lowered as `--munch` says", task.name));
         }

@@ -8,7 +8,7 @@ use super::{
     reach::{Fault, Use},
     versions::{Definition, Version, Versions},
 };
-use crate::{
+use simp_compiler::{
     Diagnostic, Span,
     ir::{LabelName, Operand},
 };

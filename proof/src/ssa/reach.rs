@@ -16,7 +16,7 @@ use super::{
     flow::{Block, Point, WAY_IN},
     versions::{Definition, Version, Versions, reads},
 };
-use crate::{
+use simp_compiler::{
     Span,
     ir::{Name, Operand, Variable},
 };

@@ -11,7 +11,7 @@ use super::{
     flow::{Block, WAY_IN},
     versions::Versions,
 };
-use crate::{
+use simp_compiler::{
     Diagnostic, Span,
     ir::{LabelName, Variable},
     ssa::Flavour,
@@ -114,10 +114,10 @@ fn lacks_phi(versions: &Versions<'_>, variable: Variable, mut blocks: impl Itera
 impl fmt::Display for Proof {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let names = self.flavours.iter().map(|flavour| match flavour {
-            Flavour::Maximal => "maximal",
             Flavour::Minimal => "minimal",
             Flavour::SemiPruned => "semi-pruned",
             Flavour::Pruned => "pruned",
+            _ => "maximal",
         });
         match names.collect::<Vec<_>>()[..] {
             [] if self.extra_phis.is_empty() => write!(formatter, "SSA between minimal and pruned"),

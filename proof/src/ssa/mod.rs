@@ -7,7 +7,8 @@
 //! Then the two run in step, and each use reads the value that the task reads. `explain` puts a fault
 //! into words, and `kind` tells which flavour a right form has.
 //!
-//! Nothing here calls `ssa` or `analysis`, so a proof is also a check on both.
+//! Those three steps use neither `ssa` nor `analysis` of the compiler. That each name is assigned once is
+//! left to `import::to_ssa`, which does use them.
 
 mod align;
 mod explain;
@@ -20,8 +21,14 @@ use hashbrown::HashSet;
 
 pub use self::kind::{ExtraPhi, Proof};
 use self::{kind::Census, versions::Versions};
-use super::{Dialect, is_tangled, parse, subject::Subject, to_ssa};
-use crate::{Diagnostic, Diagnostics, Severity, Source, ir::Listing, lower::Munch, ssa::Flavour};
+use simp_compiler::{
+    Diagnostic, Diagnostics, Severity, Source,
+    import::{Dialect, Subject, is_tangled, parse, to_ssa},
+    ir::Listing,
+    lower::{self, Munch},
+    pipeline::{Language, Pipeline, Rejected, Stage},
+    ssa::Flavour,
+};
 
 /// The PA of which SSA forms are to be proved.
 #[derive(Clone, Debug)]
@@ -30,8 +37,22 @@ pub struct Task {
     pub listing: Listing,
     /// The name of its file.
     pub name: String,
-    /// If it was lowered from SIMP, what the other rules of maximal munch give.
-    pub other_lowerings: Vec<(Munch, Listing)>,
+    /// If it was lowered from SIMP, what each set of rules of maximal munch gives.
+    pub lowerings: Vec<(Munch, Listing)>,
+}
+
+impl Task {
+    /// The PA of the program in `pipeline`, whose file is called `name`.
+    pub fn new(pipeline: &mut Pipeline<'_>, name: &str) -> Result<Self, Rejected> {
+        let name = name.to_owned();
+        if pipeline.language() != Language::Simp {
+            return Ok(Self { listing: pipeline.listing(Stage::Pa)?, name, lowerings: Vec::new() });
+        }
+        let typed = pipeline.typed()?;
+        let lowerings = [Munch::Direct, Munch::V2, Munch::V1]
+            .map(|munch| (munch, lower::lower(&typed.ast, &typed.types, munch)));
+        Ok(Self { listing: pipeline.lower(&typed), name, lowerings: lowerings.into() })
+    }
 }
 
 /// Why a text is not proved.

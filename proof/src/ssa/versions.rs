@@ -10,9 +10,9 @@ use super::{
     align::Pair,
     flow::{Block, Flow, Point, WAY_IN},
 };
-use crate::{
+use simp_compiler::{
+    import::stem,
     ir::{Line, ListedPhi, Operand, Variable},
-    source::stem,
 };
 
 /// A variable of the submission. A plain [`Variable`] is one of the task.

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl};
 
-use crate::{import::subject::Subject, ir::Statement};
+use simp_compiler::{import::Subject, ir::Statement};
 
 /// A basic block of the submission.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Default)]
