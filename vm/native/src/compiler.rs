@@ -10,7 +10,7 @@ use simp_runtime::NoNativeCode;
 use crate::{
     analysis::{Outline, Ranges, Unit},
     backend::Backend,
-    translate::{Terms, Translation, translate},
+    translate::{Linkage, Terms, Translation, translate},
 };
 
 /// Registers beyond this many cost Cranelift time and memory in every block that they live through…
@@ -125,7 +125,7 @@ impl Compiler {
             counts: self.counts,
             first_exit,
             is_frugal,
-            is_compiled,
+            linkage: &Linkage { is_compiled },
             may_guard,
         };
         Ok(translate(self.backend()?.isa(), outlines.of(unit.function), unit, &terms))

@@ -1,18 +1,59 @@
 //! Calls and returns, and the exits to the interpreter.
 
-use cranelift_codegen::ir::{
-    Block, InstBuilder, Value,
-    condcodes::IntCC,
-    types::{I32, I64},
+use cranelift_codegen::{
+    ir::{
+        Block, InstBuilder, Signature, Value,
+        condcodes::IntCC,
+        types::{I32, I64},
+    },
+    isa::CallConv,
 };
 use cranelift_entity::EntityRef;
-use simp_compiler::bytecode::{BasicBlock, FunctionIndex, Operand};
+use simp_compiler::bytecode::{BasicBlock, FunctionIndex, Operand, Register, Shape};
 use simp_dispatch::frame_slots;
 
-use super::{Exit, Translator, function_signature, helpers::VALID};
+use super::{Exit, Translator, helpers::VALID, signature};
 use crate::abi::{Level, REGISTER_ARGUMENTS, Symbol};
 
+/// What a unit knows of the functions that it calls.
+pub(crate) struct Linkage<'a> {
+    /// Whether a function will have machine code by the time that this unit runs.
+    pub(crate) is_compiled: &'a dyn Fn(FunctionIndex) -> bool,
+}
+
+pub(super) fn function_signature(convention: CallConv, arguments: usize) -> Signature {
+    signature(convention, 1 + arguments.min(REGISTER_ARGUMENTS), 1)
+}
+
 impl Translator<'_> {
+    /// Gives the registers their first values, and tells which come from the words.
+    pub(super) fn receive(&mut self, entry: Block) -> Vec<Register> {
+        let (outline, first) = (self.outline, self.blocks.first);
+        self.go_to(self.address);
+        self.load_steps();
+        let (level, is_whole) = (self.builder.block_params(entry)[0], self.unit.only.is_none());
+        self.builder.ins().stack_store(I64, level, self.level, 0);
+        if is_whole && self.unit.function != self.terms.main {
+            self.check_level(level);
+        }
+        let mut inputs = outline.mentioned(self.blocks);
+        inputs.retain(|&register| outline.is_live(register, first));
+        for &register in &inputs {
+            let value = match outline.function.registers[register] {
+                Shape::Number if is_whole && !outline.function.is_parameter(register) => self.constant(0),
+                _ if is_whole && !outline.function.is_parameter(register) => self.symbol(Symbol::DeadArray),
+                _ if is_whole && register.index() < REGISTER_ARGUMENTS => {
+                    self.builder.block_params(entry)[1 + register.index()]
+                }
+                _ => self.load_word(Symbol::Words, register.index()),
+            };
+            self.write(register, value);
+        }
+        inputs
+    }
+
+    pub(super) fn heed_recall(&mut self, _: BasicBlock) {}
+
     /// Starts a function by checking the depth limit, and that the stack has room.
     pub(super) fn check_level(&mut self, level: Value) {
         let (crowded, checked) = (self.cold_block(), self.builder.create_block());
@@ -41,7 +82,7 @@ impl Translator<'_> {
             return self.call_code(None, level, arguments);
         }
         let code = self.load_word(Symbol::Functions, callee.index());
-        if (self.terms.is_compiled)(callee) {
+        if (self.terms.linkage.is_compiled)(callee) {
             return self.call_code(Some(code), level, arguments);
         }
         let (compiled, missing, done) =

@@ -10,6 +10,7 @@ mod division;
 mod guards;
 mod helpers;
 
+pub(crate) use calls::Linkage;
 use cranelift_codegen::{
     ir::{
         self, AbiParam, Block, InstBuilder, InstructionData, Signature, SourceLoc, StackSlot, StackSlotData,
@@ -22,13 +23,10 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use hashbrown::{HashMap, HashSet};
 pub(crate) use helpers::keep_registers;
 use simp_compiler::bytecode::{
-    Address, BasicBlock, Comparison, FunctionIndex, Instruction, Operand, Register, Shape,
+    Address, BasicBlock, Comparison, FunctionIndex, Instruction, Operand, Register,
 };
 
-use crate::{
-    abi::{REGISTER_ARGUMENTS, Symbol},
-    analysis::{Blocks, Choice, Outline, Ranges, Unit},
-};
+use crate::analysis::{Blocks, Choice, Outline, Ranges, Unit};
 
 /// What a translation may rely on.
 pub(crate) struct Terms<'a> {
@@ -40,8 +38,7 @@ pub(crate) struct Terms<'a> {
     pub(crate) calls_may_free: bool,
     /// Whether to count steps.
     pub(crate) counts: bool,
-    /// Whether a function will have machine code by the time that this unit runs.
-    pub(crate) is_compiled: &'a dyn Fn(FunctionIndex) -> bool,
+    pub(crate) linkage: &'a Linkage<'a>,
     /// Whether the loop with this header may have guards.
     pub(crate) may_guard: &'a dyn Fn(BasicBlock) -> bool,
     /// The number by which the run will know the unit's first exit.
@@ -74,7 +71,7 @@ pub(crate) fn translate(
 ) -> Translation {
     let arguments = if unit.only.is_some() { 0 } else { outline.function.parameters as usize };
     let mut function = ir::Function::new();
-    function.signature = function_signature(isa.default_call_conv(), arguments);
+    function.signature = calls::function_signature(isa.default_call_conv(), arguments);
     let mut scratch = FunctionBuilderContext::new();
     let mut builder = FunctionBuilder::new(&mut function, &mut scratch);
     let entry = builder.create_block();
@@ -102,7 +99,8 @@ pub(crate) fn translate(
         reciprocals: HashMap::new(),
         imports: Default::default(),
     };
-    let inputs = translator.enter(entry);
+    let inputs = translator.receive(entry);
+    translator.enter();
     translator.walk();
     translator.write_exits();
     translator.write_trap();
@@ -115,10 +113,6 @@ pub(crate) fn translate(
 fn signature(convention: CallConv, parameters: usize, results: usize) -> Signature {
     let words = |count| vec![AbiParam::new(I64); count];
     Signature { params: words(parameters), returns: words(results), call_conv: convention }
-}
-
-fn function_signature(convention: CallConv, arguments: usize) -> Signature {
-    signature(convention, 1 + arguments.min(REGISTER_ARGUMENTS), 1)
 }
 
 fn stack_slot(builder: &mut FunctionBuilder<'_>, words: u32) -> StackSlot {
@@ -156,35 +150,13 @@ struct Translator<'a> {
 }
 
 impl Translator<'_> {
-    /// Gives the registers their first values, and tells which come from the words.
-    fn enter(&mut self, entry: Block) -> Vec<Register> {
+    fn enter(&mut self) {
         let (outline, first) = (self.outline, self.blocks.first);
-        self.go_to(self.address);
-        self.load_steps();
-        let (level, is_whole) = (self.builder.block_params(entry)[0], self.unit.only.is_none());
-        self.builder.ins().stack_store(I64, level, self.level, 0);
-        if is_whole && self.unit.function != self.terms.main {
-            self.check_level(level);
-        }
-        let mut inputs = outline.mentioned(self.blocks);
-        inputs.retain(|&register| outline.is_live(register, first));
-        for &register in &inputs {
-            let value = match outline.function.registers[register] {
-                Shape::Number if is_whole && !outline.function.is_parameter(register) => self.constant(0),
-                _ if is_whole && !outline.function.is_parameter(register) => self.symbol(Symbol::DeadArray),
-                _ if is_whole && register.index() < REGISTER_ARGUMENTS => {
-                    self.builder.block_params(entry)[1 + register.index()]
-                }
-                _ => self.load_word(Symbol::Words, register.index()),
-            };
-            self.write(register, value);
-        }
         match outline.simple_loop_at(first).filter(|simple| simple.header != first) {
             // A loop is taken over at its first block, but must be entered through its guards.
             Some(_) => self.block(first),
             None => self.jump(first),
         }
-        inputs
     }
 
     fn walk(&mut self) {
@@ -228,6 +200,7 @@ impl Translator<'_> {
     }
 
     fn block(&mut self, block: BasicBlock) {
+        self.heed_recall(block);
         let mut is_paid = false;
         self.last_quotient = None;
         for (address, instruction) in self.outline.code(block) {
