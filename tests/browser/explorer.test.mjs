@@ -1,53 +1,16 @@
-// Uses the page of `simpc explore` as a reader would, in headless Chromium:
-//
-//     cargo build && node --test tests/browser/explorer.test.mjs
+// Uses the page of `simpc explore` as a reader would.
 
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { after, before, test } from "node:test";
-import { pathToFileURL } from "node:url";
+import { statSync } from "node:fs";
 
-import { Browser } from "./chromium.mjs";
-import { SIMPC, program } from "./project.mjs";
+import { explore, PAGE_FILE, reopen, simpc } from "./explorer.mjs";
+import { feature, marked, page, says, shows } from "./feature.mjs";
+import { program } from "./project.mjs";
 
 const SUM = "x = input;\ns = 0;\nc = 0;\nwhile c < x {\n    s = c + s;\n    c = c + 1;\n}\nreturn s;\n";
 const PAIRS = program("examples/pairs.simp");
 const AVERAGE = program("examples/average.simp");
 
-let browser, page, scratch;
-
-before(async () => {
-  scratch = mkdtempSync(join(tmpdir(), "simpc-pages-"));
-  browser = new Browser();
-  page = await browser.newPage();
-});
-
-after(async () => {
-  await browser.close();
-  rmSync(scratch, { recursive: true });
-});
-
-/** A test that fails too if the page writes to the console, throws, or asks for anything else. */
-const feature = (name, steps) =>
-  test(name, { timeout: 300_000 }, async () => {
-    await steps();
-    assert.deepEqual(page.faults.splice(0), []);
-  });
-
-const simpc = (...words) => execFileSync(SIMPC, words, { cwd: scratch, encoding: "utf8", stdio: "pipe" });
-
-async function explore(text, options, { name = "program.simp", hash = "" } = {}) {
-  writeFileSync(join(scratch, name), text);
-  simpc("explore", name, ...options.split(" "), "-o", "page.html");
-  await page.open(`${pathToFileURL(join(scratch, "page.html"))}#${hash}`);
-}
-
-const shows = async (query, expected) => assert.deepEqual(await page.texts(query), expected);
-const says = async (query, pattern) => assert.match(await page.text(query), pattern);
-const marked = (side, mark) => `#${side}-body [data-mark~="${mark}"]`;
 const environment = async () => (await page.texts("#environment :is(dt, dd)")).join(" ");
 
 /** The chips under a heading of the panel. */
@@ -287,7 +250,7 @@ feature("the URL keeps the selection and the theme, and a wrong one does no harm
   await page.click("#right-body [data-row]", "s2 <-");
   await page.press("b");
   const before = [await page.text("#panes [data-mark], #panel"), await background()];
-  while (!(await page.evaluate(() => location.hash)).includes("block"));
+  await page.until(() => location.hash.includes("block"));
   await page.open(await page.evaluate(() => location.href));
   assert.deepEqual([await page.text("#panes [data-mark], #panel"), await background()], before);
   assert.notEqual(before[1], light);
@@ -300,9 +263,7 @@ feature("the URL keeps the selection and the theme, and a wrong one does no harm
     "row:ssa:length",
     "%",
   ]) {
-    await page.open(
-      `${pathToFileURL(join(scratch, "page.html"))}#left=no&function=no&step=-1&select=${select}`,
-    );
+    await reopen(`left=no&function=no&step=-1&select=${select}`);
     await says("#panel", /^Click/);
   }
 });
@@ -367,7 +328,7 @@ feature("a program of 2,000 lines gives a modest file, without its large graph",
     (_, n) => `if input % ${n + 2} == 0 {\n    total = total + ${n};\n}\nprint(total);\n`,
   );
   await explore(`total = 0;\n${lines.join("")}`, "12");
-  assert.ok(statSync(join(scratch, "page.html")).size < 5e6);
+  assert.ok(statSync(PAGE_FILE).size < 5e6);
   await page.press("g");
   await says("#right-body", /more than 300 is not drawn/);
   await page.press("c");

@@ -4,7 +4,7 @@
 
 import assert from "node:assert/strict";
 import { execFileSync, spawnSync } from "node:child_process";
-import { closeSync, mkdtempSync, openSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, mkdtempSync, openSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { after, test } from "node:test";
@@ -13,14 +13,23 @@ import { WASI } from "node:wasi";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const SIMPC = process.env.SIMPC ?? resolve(ROOT, process.env.CARGO_TARGET_DIR ?? "target", "debug/simpc");
-const TRAP_KINDS = [null, "division-by-zero", "remainder-by-zero", "index-out-of-bounds", "negative-length", "dead-array"];
+const TRAP_KINDS = [
+  null,
+  "division-by-zero",
+  "remainder-by-zero",
+  "index-out-of-bounds",
+  "negative-length",
+  "dead-array",
+];
 
 const scratch = mkdtempSync(join(tmpdir(), "simpc-modules-"));
 after(() => rmSync(scratch, { recursive: true }));
 
 function build(program, name, ...options) {
   const module = join(scratch, name);
-  execFileSync(SIMPC, ["build", join(ROOT, program), "--target=wasm", "-o", module, ...options], { stdio: "pipe" });
+  execFileSync(SIMPC, ["build", join(ROOT, program), "--target=wasm", "-o", module, ...options], {
+    stdio: "pipe",
+  });
   return module;
 }
 
@@ -28,8 +37,14 @@ function build(program, name, ...options) {
 const plain = (output) => output.replace(/true\n$/, "1\n").replace(/false\n$/, "0\n");
 
 function onSimpc(program, input) {
-  const run = spawnSync(SIMPC, ["run", join(ROOT, program), input, "--message-format=json"], { encoding: "utf8" });
-  const trap = run.stderr.split("\n").filter(Boolean).map(JSON.parse).find(({ kind }) => kind === "trap");
+  const run = spawnSync(SIMPC, ["run", join(ROOT, program), input, "--message-format=json"], {
+    encoding: "utf8",
+  });
+  const trap = run.stderr
+    .split("\n")
+    .filter(Boolean)
+    .map(JSON.parse)
+    .find(({ kind }) => kind === "trap");
   assert.equal(run.status, trap ? 3 : 0, run.stderr);
   return { output: plain(run.stdout), trap: trap && { kind: trap.trap, line: trap.line } };
 }
@@ -55,7 +70,9 @@ function onNode(module, input) {
 
 /** Its command shows no globals, but the kind of a trap is a name in the backtrace. */
 function onWasmtime(module, input, name = "main") {
-  const run = spawnSync("wasmtime", ["run", "-Ccache=n", "--invoke", name, module, input], { encoding: "utf8" });
+  const run = spawnSync("wasmtime", ["run", "-Ccache=n", "--invoke", name, module, input], {
+    encoding: "utf8",
+  });
   assert.ifError(run.error);
   const kind = run.stderr.match(/simp\.(\w+)/)?.[1].replaceAll("_", "-");
   assert.equal(run.status === 0, kind === undefined, run.stderr);
