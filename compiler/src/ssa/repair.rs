@@ -6,8 +6,9 @@
 use cranelift_entity::EntitySet;
 
 use super::{
+    flavour::Flavour,
     number::{UnassignedUse, number_versions},
-    place::{Flavour, place_phis},
+    place::place_phis,
     prune::{drop_dead_phis, drop_unassigned_phis},
     rename::rename,
 };
@@ -23,7 +24,7 @@ pub fn repair(function: &mut Function, cfg: &Cfg) -> Vec<UnassignedUse> {
     let own_variables = function.variables.count();
     let own_phis: Vec<_> = function.laid_out().map(|(id, block)| (id, block.phis.len())).collect();
 
-    place_phis(function, cfg, &dominators, Flavour::Pruned, &usize::MAX.into());
+    place_phis(function, cfg, &dominators, Flavour::Pruned);
     let stems = rename(function, &dominators);
 
     let mut placed = EntitySet::with_capacity(stems.len());
