@@ -60,7 +60,7 @@ pub(super) fn sheet<'v>(view: &'v View<'_>, ssa: &Program) -> Sheet<'v> {
 
 impl Row {
     fn over_versions(&self, value: impl Fn(Variable) -> Constancy) -> Json {
-        cell(self.versions.iter().map(|&version| value(version)).fold(Constancy::Unreached, Constancy::meet))
+        cell(self.versions.iter().map(|&version| value(version)).fold(Constancy::Unreached, Constancy::join))
     }
 }
 

@@ -48,7 +48,7 @@ impl FlowInsensitive {
             while let Some(number) = sweeps.next_equation() {
                 let (variable, ref right) = equations[number];
                 let value =
-                    found.value(variable).meet(Constancy::of_operation(right, |used| found.value(used)));
+                    found.value(variable).join(Constancy::of_operation(right, |used| found.value(used)));
                 if value != found.value(variable) {
                     found.history[variable].push((round, value));
                     found.rounds = round;

@@ -1,8 +1,16 @@
 //! Sparse conditional constant propagation, after Wegman and Zadeck (1991).
 //!
 //! The analysis is optimistic about values and edges together: an edge is dead until a branch that
-//! can run may take it, and a φ ignores what comes along dead edges. A variable only moves down the
-//! lattice, at most twice, so each use is looked at a bounded number of times.
+//! can run may take it, and a φ ignores what comes along dead edges. A variable starts at ⊥ and only
+//! rises, at most twice, so each use is looked at a bounded number of times.
+//!
+//! ```text
+//!         ⊤           Varying
+//!   … -1  0  1 …      Constant
+//!         ⊥           Unreached
+//! ```
+//!
+//! The paper draws this lattice the other way up, so its meet is our join.
 
 use cranelift_entity::{SecondaryMap, packed_option::PackedOption};
 
@@ -14,19 +22,25 @@ use crate::{
 /// What is known of a variable.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Constancy {
-    /// No assignment to it has been seen to run.
+    /// ⊥: no assignment to it has been seen to run.
     #[default]
     Unreached,
     /// It always has this value.
     Constant(i64),
-    /// It may have several values.
+    /// ⊤: it may have several values.
     Varying,
 }
 
 impl Constancy {
-    /// What is known of a value that is either of two.
+    /// Another name for [`Self::join`].
     #[must_use]
     pub fn meet(self, other: Self) -> Self {
+        self.join(other)
+    }
+
+    /// The lowest value that covers both: what is known of a value that is either of the two.
+    #[must_use]
+    pub fn join(self, other: Self) -> Self {
         match (self, other) {
             (Self::Unreached, known) | (known, Self::Unreached) => known,
             _ if self == other => self,
@@ -86,7 +100,7 @@ impl Sccp {
             executable: function.block_table(),
             taken: function.block_table(),
         };
-        let mut solver = Solver { function, facts, edges: Vec::new(), lowered: Vec::new() };
+        let mut solver = Solver { function, facts, edges: Vec::new(), risen: Vec::new() };
         solver.solve();
         solver.facts
     }
@@ -124,8 +138,8 @@ struct Solver<'a> {
     facts: Sccp,
     /// The flow worklist: edges that have just become executable.
     edges: Vec<(BlockId, BlockId)>,
-    /// The SSA worklist: variables that have just moved down.
-    lowered: Vec<Variable>,
+    /// The SSA worklist: variables that have just risen.
+    risen: Vec<Variable>,
 }
 
 impl Solver<'_> {
@@ -136,7 +150,7 @@ impl Solver<'_> {
         }
         self.visit_block(self.function.entry());
         loop {
-            if let Some(variable) = self.lowered.pop() {
+            if let Some(variable) = self.risen.pop() {
                 uses[variable].iter().for_each(|&place| self.visit_use(place, variable));
             } else if let Some((from, to)) = self.edges.pop() {
                 self.visit_edge(from, to);
@@ -148,7 +162,7 @@ impl Solver<'_> {
 
     fn visit_edge(&mut self, from: BlockId, to: BlockId) {
         for phi in &self.function.blocks[to].phis {
-            self.lower(phi.destination, self.facts.operand(phi.operands[&from]));
+            self.raise(phi.destination, self.facts.operand(phi.operands[&from]));
         }
         if !self.facts.executable[to] {
             self.visit_block(to);
@@ -163,9 +177,9 @@ impl Solver<'_> {
 
     fn visit_use(&mut self, place: Use, variable: Variable) {
         match place {
-            // Meeting one operand at a time keeps a φ with very many of them linear.
+            // Joining one operand at a time keeps a φ with very many of them linear.
             Use::Phi { destination, from, to } if self.facts.is_edge_executable(from, to) => {
-                self.lower(destination, self.facts.values[variable]);
+                self.raise(destination, self.facts.values[variable]);
             }
             Use::Instruction(block, position) if self.facts.executable[block] => {
                 self.visit_instruction(&self.function.blocks[block].instructions[position as usize]);
@@ -179,7 +193,7 @@ impl Solver<'_> {
         if let Some(destination) = instruction.destination {
             let value =
                 Constancy::of_operation(&instruction.operation, |variable| self.facts.value(variable));
-            self.lower(destination, value);
+            self.raise(destination, value);
         }
     }
 
@@ -206,11 +220,12 @@ impl Solver<'_> {
         }
     }
 
-    fn lower(&mut self, variable: Variable, value: Constancy) {
-        let met = self.facts.values[variable].meet(value);
-        if met != self.facts.values[variable] {
-            self.facts.values[variable] = met;
-            self.lowered.push(variable);
+    /// Joins `value` into what is known of `variable`.
+    fn raise(&mut self, variable: Variable, value: Constancy) {
+        let joined = self.facts.values[variable].join(value);
+        if joined != self.facts.values[variable] {
+            self.facts.values[variable] = joined;
+            self.risen.push(variable);
         }
     }
 }
