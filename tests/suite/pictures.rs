@@ -64,6 +64,21 @@ fn the_edge_that_closes_an_irreducible_loop_is_no_back_edge() {
 }
 
 #[test]
+fn dot_marks_the_same_edges_as_svg() {
+    let text = "A -> B, C\nB -> C\nC -> B, C, D\nD -> A, E\nE -> F, G\nF -> G\nG -> F\n";
+    let dot = simpc_line("--emit cfg --format dot --lang cfg -").stdin(text).succeeds().stdout;
+    let class = |line: &str| match line.split_once(" [") {
+        None => "edge",
+        Some((_, "style=dashed];")) => "edge back",
+        Some((_, "style=dotted];")) => "edge retreating",
+        Some(_) => panic!("an unknown style: {line}"),
+    };
+    let classes: Vec<_> = dot.lines().filter(|line| line.contains(" -> ")).map(class).collect();
+    assert_eq!(classes, edges(&svg("--emit cfg --lang cfg", text)));
+    assert_eq!(classes.iter().filter(|&&class| class == "edge retreating").count(), 2);
+}
+
+#[test]
 fn a_jump_to_the_first_line_a_self_loop_and_unreachable_code_are_drawn() {
     let picture = svg("--emit cfg --lang pa", "1: ifn input goto 1\n2: ret\n3: goto 2\n");
     assert_eq!(boxes(&picture), ["entry", "1 | ifn input goto 1", "2 | ret", "3 | goto 2"]);

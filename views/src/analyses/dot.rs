@@ -14,7 +14,10 @@ use super::{
 };
 use crate::{
     Choice,
-    picture::ring::{Fill, Ring},
+    picture::{
+        direction::{Direction, directions},
+        ring::{Fill, Ring},
+    },
 };
 
 /// One graph, with a cluster for each function.
@@ -40,6 +43,7 @@ pub(super) fn graphs<'a>(
 fn cluster(analysis: Analysis, number: usize, view: &View<'_>, dot: &mut String) -> fmt::Result {
     let graph = &view.graph;
     let tree = Dominators::new(&graph.function, &graph.cfg);
+    let direction = directions(graph, &tree);
     let name = |node: BlockId| match graph.is_listed(node) {
         true => match view.printer.label(graph.label(node)) {
             LabelName::Number(label) => format!("f{number}_{label}"),
@@ -70,8 +74,12 @@ fn cluster(analysis: Analysis, number: usize, view: &View<'_>, dot: &mut String)
         };
         for (target, condition) in edges {
             let label = condition.map(|value| if value { "label=\"true\"" } else { "label=\"false\"" });
-            let back_edge = tree.dominates(target, node).then_some("style=dashed");
-            let attributes = label.into_iter().chain(back_edge).collect::<Vec<_>>().join(", ");
+            let style = match direction(node, target) {
+                Direction::Forward => None,
+                Direction::Back => Some("style=dashed"),
+                Direction::Retreating => Some("style=dotted"),
+            };
+            let attributes = label.into_iter().chain(style).collect::<Vec<_>>().join(", ");
             let attributes = if attributes.is_empty() { attributes } else { format!(" [{attributes}]") };
             writeln!(dot, "    {} -> {}{attributes};", name(node), name(target))?;
         }

@@ -3,6 +3,8 @@
 use simp_compiler::ir::BlockId;
 use unicode_width::UnicodeWidthStr;
 
+use super::direction::Direction;
+
 /// The colours, strokes and font of a picture.
 pub(crate) const STYLE: &str = include_str!("picture.css");
 
@@ -13,6 +15,10 @@ const MOST_NODES: usize = 300;
 pub(crate) const LINE_HEIGHT: i32 = 17;
 /// The space between a box's border and its text.
 pub(crate) const PADDING: i32 = 6;
+/// The least distance between two edges that do not cross. Any closer, and they could be taken for one.
+pub(super) const APART: i32 = 8;
+/// The least distance between two ports, where edges meet a box. It keeps their arrowheads apart.
+pub(super) const LEAST_PORT_GAP: i32 = 10;
 
 /// A line of text in a box.
 #[derive(Clone, Debug)]
@@ -72,15 +78,6 @@ pub(crate) struct Edge {
     pub(super) lane: Option<i32>,
     /// Its ends and corners.
     pub(super) points: Vec<[i32; 2]>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Direction {
-    Forward,
-    /// To a dominator: it closes a natural loop.
-    Back,
-    /// It closes a cycle that has several ways in.
-    Retreating,
 }
 
 /// A graph has more than [`MOST_NODES`] nodes.

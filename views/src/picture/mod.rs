@@ -2,9 +2,11 @@
 //!
 //! The layout is layered, and follows the program's structure instead of searching: [`ranks`] gives
 //! each node its row, [`place`] puts it below its immediate dominator, and [`route`] draws the edges
-//! in the channels between the rows. [`svg`] writes the result as a file; the explorer draws the same
+//! in the [`channel`]s between the rows. [`svg`] writes the result as a file; the explorer draws the same
 //! geometry with the same [`STYLE`]. A graph with no direction has no layers, and is a [`ring`].
 
+mod channel;
+pub(crate) mod direction;
 mod geometry;
 mod place;
 mod ranks;
@@ -14,15 +16,16 @@ pub(crate) mod svg;
 #[cfg(test)]
 mod tests;
 
-use std::collections::HashSet;
-
 use simp_compiler::{
     analysis::{Dominators, FlowGraph},
     ir::BlockId,
 };
 
-use self::geometry::{Direction, Edge, Node, widest};
 pub(crate) use self::geometry::{LINE_HEIGHT, Lie, PADDING, Picture, STYLE, TextLine, TooLarge, index};
+use self::{
+    direction::directions,
+    geometry::{Edge, Node, widest},
+};
 
 /// Which graph is drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +41,11 @@ pub(crate) fn draw(
     tree: &Dominators,
     text: impl Fn(BlockId) -> Vec<TextLine>,
 ) -> Result<Picture, TooLarge> {
-    Ok(laid_out(unplaced(subject, graph, tree, text)?))
+    let mut picture = unplaced(subject, graph, tree, text)?;
+    for (ports, node) in port_counts(&picture).into_iter().zip(&mut picture.nodes) {
+        node.width = node.width.max(route::width_for(ports));
+    }
+    Ok(laid_out(picture))
 }
 
 /// The same, with boxes that are only large enough for the first label of `text`, and for their edges.
@@ -50,15 +57,24 @@ pub(crate) fn draw_compact(
     lie: Lie,
 ) -> Result<Picture, TooLarge> {
     let mut picture = Picture { compact: Some(lie), ..unplaced(subject, graph, tree, text)? };
-    for (position, node) in picture.nodes.iter_mut().enumerate() {
-        let ports =
-            |end: fn(&Edge) -> usize| picture.edges.iter().filter(|edge| end(edge) == position).count();
-        let for_edges = 12 + 14 * ports(|edge| edge.from).max(ports(|edge| edge.to)).max(1) as i32;
+    for (ports, node) in port_counts(&picture).into_iter().zip(&mut picture.nodes) {
+        // The two ports of a branch need room for the `T` or `F` between them.
+        let for_edges = route::width_for(ports).max(if ports > 1 { 40 } else { 26 });
         let (for_label, for_line) = (widest([node.name()]) + 3 * PADDING, LINE_HEIGHT + 2 * PADDING);
         let (width, height) = if lie == Lie::Upright { (for_label, for_line) } else { (for_line, for_label) };
         (node.width, node.height) = ((width.max(for_edges) + 1) & !1, height);
     }
     Ok(laid_out(picture))
+}
+
+/// For each box, the number of edges on its busier side, and at least one.
+fn port_counts(picture: &Picture) -> Vec<i32> {
+    let mut counts = vec![[0, 0]; picture.nodes.len()];
+    for edge in &picture.edges {
+        counts[edge.to][0] += 1;
+        counts[edge.from][1] += 1;
+    }
+    counts.into_iter().map(|[top, bottom]| top.max(bottom).max(1)).collect()
 }
 
 fn laid_out(mut picture: Picture) -> Picture {
@@ -105,36 +121,11 @@ fn unplaced(
 }
 
 fn flow_edges(graph: &FlowGraph<'_>, tree: &Dominators) -> Vec<Edge> {
-    let closing = closing_edges(graph);
-    let mut edges = Vec::new();
+    let (direction, mut edges) = (directions(graph, tree), Vec::new());
     for &from in &graph.function.layout {
-        edges.extend(graph.edges(from).into_iter().map(|(to, condition)| {
-            let direction = if tree.dominates(to, from) {
-                Direction::Back
-            } else if closing.contains(&(from, to)) {
-                Direction::Retreating
-            } else {
-                Direction::Forward
-            };
-            Edge { condition, direction, ..Edge::new(from, to) }
-        }));
+        let edge =
+            |(to, condition)| Edge { condition, direction: direction(from, to), ..Edge::new(from, to) };
+        edges.extend(graph.edges(from).into_iter().map(edge));
     }
     edges
-}
-
-/// The edges that close a cycle in a depth-first search. In an irreducible loop that depends on the
-/// search: this one follows the text, so that what falls through is drawn downward.
-fn closing_edges(graph: &FlowGraph<'_>) -> HashSet<(BlockId, BlockId)> {
-    let entry = graph.function.entry();
-    let (mut closing, mut seen, mut path) = (HashSet::new(), HashSet::from([entry]), vec![entry]);
-    while let Some(&block) = path.last() {
-        let successors = graph.cfg.successors(block);
-        if let Some(&next) = successors.iter().find(|&&next| seen.insert(next)) {
-            path.push(next);
-        } else {
-            closing.extend(successors.iter().filter(|&to| path.contains(to)).map(|&to| (block, to)));
-            path.pop();
-        }
-    }
-    closing
 }

@@ -6,7 +6,10 @@
 
 use std::{cmp::Reverse, iter, mem, ops::RangeInclusive};
 
-use super::geometry::{Direction, Edge, Node, Picture};
+use super::{
+    direction::Direction,
+    geometry::{Edge, Node, Picture},
+};
 
 /// The room that a box, and a lane, keeps free on each side.
 const BOX_ROOM: i32 = 12;

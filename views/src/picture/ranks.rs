@@ -2,7 +2,10 @@
 
 use simp_compiler::{analysis::FlowGraph, ir::BlockId};
 
-use super::geometry::{Direction, Edge, index};
+use super::{
+    direction::Direction,
+    geometry::{Edge, index},
+};
 
 /// The entry is alone in row 0, and what follows a `while` comes below its body, as it does in the text.
 pub(super) fn of_flow_graph(graph: &FlowGraph<'_>, edges: &[Edge]) -> Vec<usize> {

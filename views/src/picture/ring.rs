@@ -9,7 +9,7 @@ use super::geometry::{LINE_HEIGHT, PADDING, widest};
 use crate::markup::escaped;
 
 /// The radius of a node.
-const DOT: f64 = 11.0;
+pub(super) const DOT: f64 = 11.0;
 /// Up to this many nodes have straight edges and level names. With more, a straight edge would graze
 /// the nodes that it passes, and level names would run into each other.
 const FEW: usize = 12;
@@ -66,10 +66,26 @@ impl Ring {
         writeln!(out, "</g>")
     }
 
+    /// The start, the control point and the end of the parabola between two nodes.
+    ///
+    /// A bent edge dips towards the centre in proportion to the nodes that it passes. So one that lies
+    /// inside another stays clear of it.
+    pub(super) fn curve(&self, one: usize, other: usize) -> [(f64, f64); 3] {
+        let count = self.nodes.len();
+        let [start, end] = [one, other].map(|node| self.towards(node, self.radius()));
+        let middle = (start.0.midpoint(end.0), start.1.midpoint(end.1));
+        let steps = one.abs_diff(other).min(count - one.abs_diff(other));
+        if count <= FEW || steps == 1 || 2 * steps == count {
+            return [start, middle, end];
+        }
+        let apex = self.radius() * (1.0 - 2.0 * steps as f64 / count as f64);
+        // The apex of a parabola is half way from the middle of its chord to its control point.
+        let scale = 2.0 * apex / middle.0.hypot(middle.1) - 1.0;
+        [start, (scale * middle.0, scale * middle.1), end]
+    }
+
     fn write_edge(&self, out: &mut Formatter<'_>, one: usize, other: usize) -> fmt::Result {
-        let [(x1, y1), (x2, y2)] = [one, other].map(|node| self.towards(node, self.radius()));
-        let bend = if self.nodes.len() <= FEW || one.abs_diff(other) == 1 { 0.5 } else { 0.3 };
-        let (x, y) = (bend * (x1 + x2), bend * (y1 + y2));
+        let [(x1, y1), (x, y), (x2, y2)] = self.curve(one, other);
         writeln!(
             out,
             r#"<g class="edge"><path class="line" d="M{x1:.1} {y1:.1}Q{x:.1} {y:.1} {x2:.1} {y2:.1}"/></g>"#

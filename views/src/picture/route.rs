@@ -1,35 +1,22 @@
 //! The course of each edge, and with it the height of each row.
 //!
 //! An edge leaves by a port at the bottom of a box and enters by one at the top. It runs sideways
-//! only in the channel between two rows, on a track that it shares with no run that it would touch.
+//! only in the [`Channel`] between two rows. Two edges cross at right angles, or stay [`APART`].
 
-use super::geometry::{Edge, Node, Picture};
+use super::{
+    channel::{Channel, Turn},
+    geometry::{APART, Edge, LEAST_PORT_GAP, Node, Picture},
+};
 
-/// The distance between the ports of one box, if there is room, and between tracks.
+/// The distance between the ports of one box, if there is room.
 const PORT_GAP: i32 = 18;
-const TRACK_GAP: i32 = 8;
-/// What a channel keeps free above its tracks, for `T` and `F`, and below them, for arrowheads.
+/// How far a port is from the corner of its box, at least.
+const CORNER: i32 = 12;
+/// What a channel keeps free above its first track, for `T` and `F`, and below its last, for arrowheads.
 const ABOVE_TRACKS: i32 = 18;
-const BELOW_TRACKS: i32 = 10;
-/// Lines that are closer than this look like one.
-const NEAR: i32 = 5;
-
-/// A sideways stretch of an edge.
-struct Run {
-    edge: usize,
-    /// The row that it lies above.
-    channel: usize,
-    /// Where it starts and ends, in the direction of the edge.
-    ends: [Turn; 2],
-    track: i32,
-}
-
-/// The end of a run, and the way in which the edge goes on from there.
-#[derive(Clone, Copy)]
-enum Turn {
-    Up(i32),
-    Down(i32),
-}
+const BELOW_TRACKS: i32 = 14;
+/// The height of a channel that has no tracks.
+const STRAIGHT_THROUGH: i32 = 28;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Side {
@@ -37,30 +24,24 @@ enum Side {
     Bottom,
 }
 
-pub(super) fn route(picture: &mut Picture) {
-    let (exits, entries) = (ports(picture, Side::Bottom), ports(picture, Side::Top));
-    let mut runs = Vec::new();
-    for (number, edge) in picture.edges.iter().enumerate() {
-        let (from, to) = (picture.nodes[edge.from].rank, picture.nodes[edge.to].rank);
-        let (exit, entry) = (Turn::Up(exits[number]), Turn::Down(entries[number]));
-        let stretches = match edge.lane {
-            None => vec![(to, [exit, entry])],
-            Some(lane) if from < to => {
-                vec![(from + 1, [exit, Turn::Down(lane)]), (to, [Turn::Up(lane), entry])]
-            }
-            Some(lane) => vec![(from + 1, [exit, Turn::Up(lane)]), (to, [Turn::Down(lane), entry])],
-        };
-        let sideways = stretches.into_iter().filter(|(_, [start, end])| start.x() != end.x());
-        runs.extend(sideways.map(|(channel, ends)| Run { edge: number, channel, ends, track: 0 }));
-    }
+/// The width of a box that has room for that many `ports` on a side.
+pub(super) fn width_for(ports: i32) -> i32 {
+    2 * CORNER + (ports - 1) * LEAST_PORT_GAP
+}
 
-    let rows = picture.nodes.iter().map(|node| node.rank + 1).max().unwrap_or(0);
-    let (mut first_tracks, mut y) = (Vec::new(), 0);
-    for row in 0..=rows {
-        let tracks = assign_tracks(runs.iter_mut().filter(|run| run.channel == row).collect());
-        first_tracks.push(y + ABOVE_TRACKS);
-        let is_border = tracks == 0 && (row == 0 || row == rows);
-        y += if is_border { TRACK_GAP } else { ABOVE_TRACKS + tracks * TRACK_GAP + BELOW_TRACKS };
+pub(super) fn route(picture: &mut Picture) {
+    let exits = ports(picture, Side::Bottom);
+    let mut channels = channels(picture, &exits, &ports(picture, Side::Top));
+
+    let (mut runs, rows, mut y) = (Vec::new(), channels.len() - 1, 0);
+    for (row, channel) in channels.iter_mut().enumerate() {
+        let tracks = channel.assign_tracks();
+        runs.extend(channel.runs.iter().map(|run| (run, row, y + ABOVE_TRACKS + run.track * APART)));
+        y += match tracks {
+            0 if row == 0 || row == rows => APART,
+            0 => STRAIGHT_THROUGH,
+            _ => ABOVE_TRACKS + (tracks - 1) * APART + BELOW_TRACKS,
+        };
         let boxes = picture.nodes.iter_mut().filter(|node| node.rank == row);
         y = boxes.fold(y, |bottom, node| {
             node.top = y;
@@ -69,17 +50,43 @@ pub(super) fn route(picture: &mut Picture) {
     }
     picture.height = y;
 
-    for (edge, exit) in picture.edges.iter_mut().zip(exits) {
-        edge.points.push([exit, picture.nodes[edge.from].top + picture.nodes[edge.from].height]);
+    let Picture { nodes, edges, width, .. } = picture;
+    for (edge, exit) in edges.iter_mut().zip(exits) {
+        edge.points.push([exit, nodes[edge.from].top + nodes[edge.from].height]);
     }
-    for Run { edge, channel, ends, track } in runs {
-        picture.edges[edge]
-            .points
-            .extend(ends.map(|end| [end.x(), first_tracks[channel] + track * TRACK_GAP]));
+    // An edge starts in the channel below its source, even if it then goes up.
+    runs.sort_by_key(|&(run, row, y)| (row != nodes[edges[run.edge].from].rank + 1, y));
+    for (run, _, y) in runs {
+        edges[run.edge].points.extend(run.ends.map(|end| [end.x(), y]));
+        if let Turn::Dogleg(x) = run.ends[1] {
+            *width = (*width).max(x + APART);
+        }
     }
-    for (edge, entry) in picture.edges.iter_mut().zip(entries) {
-        edge.points.push([entry, picture.nodes[edge.to].top]);
+    for edge in edges {
+        let [_, [entry, _]] = edge.ends();
+        edge.points.push([entry, nodes[edge.to].top]);
     }
+}
+
+/// The channel above each row and the one below the last, with what each edge does there.
+fn channels(Picture { nodes, edges, .. }: &Picture, exits: &[i32], entries: &[i32]) -> Vec<Channel> {
+    let rows = nodes.iter().map(|node| node.rank + 1).max().unwrap_or(0);
+    let mut channels: Vec<_> = (0..=rows).map(|_| Channel::default()).collect();
+    for (number, edge) in edges.iter().enumerate() {
+        let (first, last) = (nodes[edge.from].rank + 1, nodes[edge.to].rank);
+        let mut start = Turn::Up(exits[number]);
+        if let Some(lane) = edge.lane {
+            let (down, up) = (Turn::Down(lane), Turn::Up(lane));
+            let (into_lane, out_of_lane) = if first < last { (down, up) } else { (up, down) };
+            channels[first].add(number, [start, into_lane], None);
+            let passed = &mut channels[first.min(last) + 1..first.max(last)];
+            passed.iter_mut().for_each(|channel| channel.through.push(lane));
+            start = out_of_lane;
+        }
+        let (least, most) = port_range(&nodes[edge.to]);
+        channels[last].add(number, [start, Turn::Down(entries[number])], Some(least..=most));
+    }
+    channels
 }
 
 /// For each edge, where it meets that `side` of its box.
@@ -136,51 +143,5 @@ fn heading(nodes: &[Node], edge: &Edge, side: Side) -> i32 {
 }
 
 fn port_range(node: &Node) -> (i32, i32) {
-    const CORNER: i32 = 12;
     (node.left + CORNER, node.left + node.width - CORNER)
-}
-
-/// Stacks the runs of one channel, taking next the one that gains most by lying above all the
-/// others. Returns the number of tracks.
-fn assign_tracks(mut runs: Vec<&mut Run>) -> i32 {
-    let regret = |upper: &Run, lower: &Run| crossings(upper, lower) - crossings(lower, upper);
-    let mut regrets: Vec<i32> =
-        runs.iter().map(|run| runs.iter().map(|other| regret(run, other)).sum()).collect();
-    let mut tracks = 0;
-    while let Some(best) = (0..runs.len()).min_by_key(|&run| regrets[run]) {
-        let upper = runs.remove(best);
-        regrets.remove(best);
-        tracks = tracks.max(upper.track + 1);
-        for (run, total) in runs.iter_mut().zip(&mut regrets) {
-            *total -= regret(run, upper);
-            if run.ends.iter().any(|end| upper.covers(end.x())) || run.covers(upper.ends[0].x()) {
-                run.track = run.track.max(upper.track + 1);
-            }
-        }
-    }
-    tracks
-}
-
-/// How often two runs cross if `upper` has the higher track. Lying on one another counts as far worse.
-fn crossings(upper: &Run, lower: &Run) -> i32 {
-    let falling = || upper.ends.iter().filter(|end| matches!(end, Turn::Down(_))).map(|end| end.x());
-    let rising = || lower.ends.iter().filter(|end| matches!(end, Turn::Up(_))).map(|end| end.x());
-    let crossed =
-        falling().filter(|&x| lower.covers(x)).count() + rising().filter(|&x| upper.covers(x)).count();
-    let merges = falling().any(|down| rising().any(|up| (down - up).abs() < NEAR));
-    crossed as i32 + if merges { 100 } else { 0 }
-}
-
-impl Run {
-    fn covers(&self, x: i32) -> bool {
-        let [start, end] = self.ends.map(Turn::x);
-        (start.min(end) - NEAR..=start.max(end) + NEAR).contains(&x)
-    }
-}
-
-impl Turn {
-    fn x(self) -> i32 {
-        let (Self::Up(x) | Self::Down(x)) = self;
-        x
-    }
 }

@@ -3,7 +3,8 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{
-    geometry::{Direction, Edge, LINE_HEIGHT, Lie, Node, PADDING, Picture, STYLE, TooLarge, widest},
+    direction::Direction,
+    geometry::{Edge, LINE_HEIGHT, Lie, Node, PADDING, Picture, STYLE, TooLarge, widest},
     ring::{Fill, Ring},
 };
 use crate::markup::escaped;
