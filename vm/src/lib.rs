@@ -15,4 +15,4 @@ pub use evaluator::evaluate;
 pub use interpreter::{Counting, interpret};
 pub use machine::{Divergence, Machine, PhiReading, Rule, Step, Store, Word, load_machine};
 pub use outcome::{CallSite, Outcome, RunError};
-pub use tiers::{Tiers, assembly, clif, execute, native_code};
+pub use tiers::{InstructionSet, Tiers, assembly, clif, execute, loop_plans, native_code};

@@ -42,6 +42,8 @@ symbols! {
     Words = "words",
     /// A word for each function: the address of its machine code, or 0.
     Functions = "functions",
+    /// The words that machine code shares with the vector loops.
+    Vectors = "vectors",
     /// The array that a register holds before it is assigned.
     DeadArray = "dead_array",
     /// The unit's own code.
@@ -62,6 +64,8 @@ symbols! {
     Free = "free",
     /// The helper that takes an address and a size in bytes, and copies the first word over all of that.
     Fill = "fill",
+    /// The helper that takes the number of a vector loop, and runs as many of its rounds as it can.
+    RunStrips = "run_strips",
     /// The helper that prints the words.
     Print = "print",
     /// The helper that interprets a call. It takes the callee's level and index, and the words as arguments.

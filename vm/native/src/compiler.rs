@@ -10,7 +10,8 @@ use simp_runtime::NoNativeCode;
 use crate::{
     analysis::{Outline, Ranges, Unit},
     backend::Backend,
-    translate::{Linkage, Terms, Translation, translate},
+    kernels::VectorLoops,
+    translate::{Linkage, Target, Terms, Translation, translate},
 };
 
 /// Registers beyond this many cost Cranelift time and memory in every block that they live through…
@@ -45,7 +46,7 @@ impl<'a> Outlines<'a> {
         self.made[function].get_or_init(|| Outline::of(&self.module.functions[function]).into())
     }
 
-    fn calls_may_free(&self) -> bool {
+    pub(crate) fn calls_may_free(&self) -> bool {
         let callees = self.module.functions.values().take(self.module.functions.len() - 1);
         let mut code = callees.flat_map(|callee| callee.code.values());
         *self.calls_may_free.get_or_init(|| code.any(|it| matches!(it, Instruction::Free { .. })))
@@ -87,12 +88,13 @@ pub(crate) struct Compiler {
     backend: Option<Box<Backend>>,
     /// The headers of the loops whose guards have failed.
     distrusted: HashMap<FunctionIndex, Vec<BasicBlock>>,
+    pub(crate) vectors: VectorLoops,
 }
 
 impl Compiler {
     /// This costs nothing until something is compiled.
     pub(crate) fn new(main: FunctionIndex, counts: bool) -> Self {
-        Self { main, counts, backend: None, distrusted: HashMap::new() }
+        Self { main, counts, backend: None, distrusted: HashMap::new(), vectors: VectorLoops::default() }
     }
 
     pub(crate) fn backend(&mut self) -> Result<&mut Backend, NoNativeCode> {
@@ -128,6 +130,7 @@ impl Compiler {
             linkage: &Linkage { is_compiled },
             may_guard,
         };
-        Ok(translate(self.backend()?.isa(), outlines.of(unit.function), unit, &terms))
+        let target = Target::of(self.backend()?.isa());
+        Ok(translate(target, outlines.of(unit.function), unit, &terms, &mut self.vectors))
     }
 }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use hashbrown::HashMap;
 
-use crate::analysis::Unit;
+use crate::{analysis::Unit, kernels::InstructionSet};
 
 /// How a run chooses between the tiers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +19,8 @@ pub enum Tiering {
     WhenHot,
     /// Compile units at points drawn from this seed. It is for tests.
     Random(u64),
+    /// Compile every function first, with these vectors wherever they are right, even if slower. It is for tests.
+    Vectors(InstructionSet),
 }
 
 /// How many times a tick is passed between two pauses.

@@ -13,11 +13,13 @@ mod analysis;
 mod backend;
 mod compiler;
 mod heat;
+mod kernels;
 mod listing;
 #[expect(unsafe_code, reason = "machine code is entered here")]
 mod run;
 mod translate;
 
 pub use heat::Tiering;
-pub use listing::{assembly, clif};
+pub use kernels::InstructionSet;
+pub use listing::{assembly, clif, loop_plans};
 pub use run::{Threaded, availability, run};

@@ -46,6 +46,12 @@ pub fn assembly(module: &Verified) -> Result<String, NoNativeCode> {
     })
 }
 
+/// The plan of each loop.
+pub fn loop_plans(module: &Verified) -> Result<String, NoNativeCode> {
+    _ = module;
+    Err(NoNativeCode::NoBackEnd)
+}
+
 fn each_function(
     module: &Verified,
     show: impl Fn(&mut String, &mut Compiler, Marks<'_>, ir::Function) -> Result<(), NoNativeCode>,

@@ -28,6 +28,22 @@ pub fn assembly(_: &Verified) -> Result<String, NoNativeCode> {
     Err(REASON)
 }
 
+/// Says why there are no plans for loops.
+pub fn loop_plans(_: &Verified) -> Result<String, NoNativeCode> {
+    Err(REASON)
+}
+
+/// The vector instructions that this build can use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InstructionSet {}
+
+impl InstructionSet {
+    /// There are none.
+    pub fn available() -> Vec<Self> {
+        Vec::new()
+    }
+}
+
 /// Interprets the main program of `module`.
 pub fn execute(
     module: &Verified,

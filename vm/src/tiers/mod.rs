@@ -7,10 +7,10 @@ pub use choice::Tiers;
 std::cfg_select! {
     all(feature = "native", unix, any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)) => {
         mod present;
-        pub use present::{assembly, clif, execute, native_code};
+        pub use present::{InstructionSet, assembly, clif, execute, loop_plans, native_code};
     }
     _ => {
         mod absent;
-        pub use absent::{assembly, clif, execute, native_code};
+        pub use absent::{InstructionSet, assembly, clif, execute, loop_plans, native_code};
     }
 }

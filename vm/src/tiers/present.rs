@@ -4,8 +4,8 @@ use std::io::Write;
 
 use simp_compiler::bytecode::{Address, BasicBlock, FunctionIndex, Verified};
 use simp_dispatch::{Image, Landing, Site};
+pub use simp_native::{InstructionSet, assembly, availability as native_code, clif, loop_plans};
 use simp_native::{Threaded, Tiering};
-pub use simp_native::{assembly, availability as native_code, clif};
 use simp_runtime::Limits;
 
 use super::choice::Tiers;
@@ -27,6 +27,7 @@ pub fn execute(
         Tiers::Both if native_code().is_ok() => Tiering::WhenHot,
         Tiers::Native if native_code().is_ok() => Tiering::Eager,
         Tiers::Random(seed) if native_code().is_ok() => Tiering::Random(seed),
+        Tiers::Vectors(set) if native_code().is_ok() => Tiering::Vectors(set),
         _ => return interpret(module, input, limits, counting, output),
     };
     let code = load(module, counting.under(limits), true);

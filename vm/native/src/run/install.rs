@@ -195,7 +195,7 @@ impl Run<'_> {
     fn symbols(&mut self) -> impl Fn(Symbol) -> usize + use<> {
         let (words, functions) = (self.words.as_mut_ptr(), self.functions.as_mut_ptr());
         let (ceiling, steps) = (&raw mut self.ceiling, ptr::from_mut(self.machine.steps_left()));
-        let request = &raw mut self.request;
+        let (request, vectors) = (&raw mut self.request, &raw mut self.compiler.vectors.shared);
         let (keep_registers, run) = (self.keep_registers, ptr::from_mut(self).expose_provenance());
         move |symbol| match symbol {
             Symbol::Run => run,
@@ -204,6 +204,7 @@ impl Run<'_> {
             Symbol::Steps => steps.expose_provenance(),
             Symbol::Words => words.expose_provenance(),
             Symbol::Functions => functions.expose_provenance(),
+            Symbol::Vectors => vectors.expose_provenance(),
             Symbol::DeadArray => dead_array() as usize,
             Symbol::KeepRegisters => keep_registers,
             helper => helpers::address(helper),

@@ -100,7 +100,10 @@ pub unsafe fn run(
         panic: None,
     };
     (0..ticks).for_each(|tick| run.grant_a_period(tick));
-    if tiering == Tiering::Eager {
+    if let Tiering::Vectors(set) = tiering {
+        run.compiler.vectors.forced = Some(set);
+    }
+    if matches!(tiering, Tiering::Eager | Tiering::Vectors(_)) {
         run.compile_everything();
         run.machine.restart_clock();
     }

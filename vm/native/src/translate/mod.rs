@@ -16,7 +16,7 @@ use cranelift_codegen::{
         self, AbiParam, Block, InstBuilder, InstructionData, Signature, SourceLoc, StackSlot, StackSlotData,
         StackSlotKind, Value, types::I64,
     },
-    isa::{CallConv, TargetIsa},
+    isa::{CallConv, TargetFrontendConfig, TargetIsa},
 };
 use cranelift_entity::EntityRef;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
@@ -26,7 +26,20 @@ use simp_compiler::bytecode::{
     Address, BasicBlock, Comparison, FunctionIndex, Instruction, Operand, Register,
 };
 
-use crate::analysis::{Blocks, Choice, Outline, Ranges, Unit};
+use crate::{
+    analysis::{Blocks, Choice, Outline, Ranges, Unit},
+    kernels::VectorLoops,
+};
+
+/// What a translation needs to know of the processor.
+#[derive(Clone, Copy)]
+pub(crate) struct Target(TargetFrontendConfig);
+
+impl Target {
+    pub(crate) fn of(isa: &dyn TargetIsa) -> Self {
+        Self(isa.frontend_config())
+    }
+}
 
 /// What a translation may rely on.
 pub(crate) struct Terms<'a> {
@@ -64,14 +77,15 @@ pub(crate) enum Exit {
 }
 
 pub(crate) fn translate(
-    isa: &dyn TargetIsa,
+    Target(target): Target,
     outline: &Outline<'_>,
     unit: Unit,
     terms: &Terms<'_>,
+    _: &mut VectorLoops,
 ) -> Translation {
     let arguments = if unit.only.is_some() { 0 } else { outline.function.parameters as usize };
     let mut function = ir::Function::new();
-    function.signature = calls::function_signature(isa.default_call_conv(), arguments);
+    function.signature = calls::function_signature(target.default_call_conv, arguments);
     let mut scratch = FunctionBuilderContext::new();
     let mut builder = FunctionBuilder::new(&mut function, &mut scratch);
     let entry = builder.create_block();
@@ -106,7 +120,7 @@ pub(crate) fn translate(
     translator.write_trap();
     let Translator { mut builder, exits, .. } = translator;
     builder.seal_all_blocks();
-    builder.finalize(isa.frontend_config());
+    builder.finalize(target);
     Translation { function, inputs, exits }
 }
 
