@@ -8,6 +8,7 @@
 //!
 //! There is one statement a line, which the shrinker relies on.
 
+mod array_loops;
 mod arrays;
 mod expression;
 mod function;
@@ -20,8 +21,11 @@ use function::Signature;
 use scope::{Scope, Type};
 use statement::Kind;
 
-/// The text of a random program that the compiler must accept.
+/// The text of a random program that the compiler must accept. One in eight is of plain loops over arrays.
 pub fn simp_program(choices: &mut Choices) -> String {
+    if choices.below(8) == 7 {
+        return array_loops::program(choices, 10);
+    }
     let mut generator = Generator::new(choices);
     generator.declare_functions();
     let mut parts: Vec<_> = (0..generator.signatures.len()).map(|index| generator.function(index)).collect();

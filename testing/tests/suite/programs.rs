@@ -7,7 +7,9 @@ use simp_compiler::{
     pipeline::{Language, Pipeline},
 };
 use simp_runtime::{Limits, Stop};
-use simp_testing::{Behaviour, Case, Expectation, Run, Verdict, program_files, programs_directory};
+use simp_testing::{
+    Behaviour, Case, Choices, Expectation, Run, Tally, Verdict, program_files, programs_directory,
+};
 use simp_vm::{Counting, Tiers, execute};
 
 /// A program as a case without inputs, and what is expected of it.
@@ -93,4 +95,14 @@ fn workloads_at_full_size_on_the_vm() {
             assert_as_expected(path, &run, &behaviour);
         }
     });
+}
+
+#[test]
+fn generated_loops_over_arrays_agree() {
+    let (programs, mut tally) = (crate::programs_for(25, 60, 600), Tally::default());
+    for seed in 0..programs {
+        let case = Case::array_loops(&mut Choices::from_seed(seed));
+        tally.check(&case).unwrap_or_else(|fault| panic!("{fault}\n{}", case.text));
+    }
+    assert!(tally.finished > programs / 2 && tally.trapped > programs / 10, "{tally}");
 }
