@@ -5,15 +5,17 @@
 //! run must lie above the other's. These are the vertical constraints of channel routing. First their
 //! cycles are broken, and then the runs are stacked in an order that keeps them all.
 
-use std::ops::RangeInclusive;
+use std::{collections::BTreeMap, ops::RangeInclusive};
 
-use super::geometry::{APART, LEAST_PORT_GAP};
+use super::geometry::APART;
 
 #[derive(Default)]
 pub(super) struct Channel {
     pub(super) runs: Vec<Run>,
     /// The columns of the edges that go straight through.
     pub(super) through: Vec<i32>,
+    /// The run that each line from above is joined to, by its column.
+    from_above: BTreeMap<i32, usize>,
 }
 
 /// A sideways stretch of an edge.
@@ -23,12 +25,14 @@ pub(super) struct Run {
     /// Where it starts and ends, in the direction of the edge.
     pub(super) ends: [Turn; 2],
     /// Where else it could end, if it ends above a box.
-    pub(super) ports: Option<RangeInclusive<i32>>,
+    ports: Option<RangeInclusive<i32>>,
+    /// The run that comes before it, if it follows a dogleg.
+    previous: Option<usize>,
     pub(super) track: i32,
 }
 
 /// The end of a run, and the way in which the edge goes on from there.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub(super) enum Turn {
     Up(i32),
     Down(i32),
@@ -38,10 +42,12 @@ pub(super) enum Turn {
 
 impl Channel {
     pub(super) fn add(&mut self, edge: usize, ends: [Turn; 2], ports: Option<RangeInclusive<i32>>) {
-        match ends.map(Turn::x) {
-            [start, end] if start == end => self.through.push(start),
-            _ => self.runs.push(Run { edge, ends, ports, track: 0 }),
+        if ends[0].x() == ends[1].x() {
+            return self.through.push(ends[0].x());
         }
+        let run = Run { edge, ends, ports, previous: None, track: 0 };
+        self.from_above.extend(run.rising().map(|x| (x, self.runs.len())));
+        self.runs.push(run);
     }
 
     /// Gives each run its track, and returns the number of tracks.
@@ -51,8 +57,10 @@ impl Channel {
         self.runs.iter().map(|run| run.track + 1).max().unwrap_or(0)
     }
 
-    fn must_lie_above(&self, upper: usize, lower: usize) -> bool {
-        upper != lower && self.runs[upper].must_lie_above(&self.runs[lower])
+    /// The runs that must lie above `run`.
+    fn uppers(&self, run: usize) -> impl Iterator<Item = usize> {
+        let near = self.runs[run].falling().flat_map(|x| self.from_above.range(x - APART + 1..x + APART));
+        near.map(|(_, &upper)| upper).filter(move |&upper| upper != run).chain(self.runs[run].previous)
     }
 
     /// A depth-first search, from each run to those that must lie above it.
@@ -63,9 +71,7 @@ impl Channel {
         for start in 0..count {
             path.extend((!is_done[start]).then_some(start));
             while let Some(&run) = path.last() {
-                let Some(upper) =
-                    (0..count).find(|&upper| !is_done[upper] && self.must_lie_above(upper, run))
-                else {
+                let Some(upper) = self.uppers(run).find(|&upper| !is_done[upper]) else {
                     is_done[run] = true;
                     path.pop();
                     continue;
@@ -94,7 +100,8 @@ impl Channel {
         let length =
             |&(it, x): &(usize, i32)| run(it).ends.map(|end| x.abs_diff(end.x())).iter().sum::<u32>();
         let (position, x) = choices().min_by_key(length).expect("there is room on the right");
-        let rest = Run { ends: [Turn::Dogleg(x), run(position).ends[1]], ..run(position).clone() };
+        let ends = [Turn::Dogleg(x), run(position).ends[1]];
+        let rest = Run { ends, previous: Some(cycle[position]), ..run(position).clone() };
         self.runs[cycle[position]].ends[1] = Turn::Dogleg(x);
         self.runs.push(rest);
         position
@@ -105,26 +112,30 @@ impl Channel {
         let turns = self.runs.iter().flat_map(|run| run.ends.map(Turn::x));
         let mut taken: Vec<_> = turns.chain(self.through.iter().copied()).chain([0]).collect();
         taken.sort_unstable();
-        let gaps = taken.array_windows().map(|[left, right]| [left + LEAST_PORT_GAP, right - LEAST_PORT_GAP]);
-        let outside = taken.last().map(|last| last + LEAST_PORT_GAP);
+        let gaps = taken.array_windows().map(|[left, right]| [left + APART, right - APART]);
+        let outside = taken.last().map(|last| last + APART);
         gaps.filter(|[first, last]| first <= last).flatten().chain(outside).collect()
     }
 
     /// Of the runs that may come next, it takes the one that gains most by lying above all the others.
     fn stack(&mut self) {
         let regret = |upper: &Run, lower: &Run| upper.crossings(lower) - lower.crossings(upper);
-        // Each run that has no track yet, the number of those that must lie above it, and its regret.
-        let mut waiting: Vec<(usize, usize, i32)> = (self.runs.iter().enumerate())
+        // Each run that has no track yet, those that it still waits for, and its regret.
+        let mut waiting: Vec<(usize, Vec<usize>, i32)> = (self.runs.iter().enumerate())
             .map(|(number, run)| {
-                let uppers = (0..self.runs.len()).filter(|&upper| self.must_lie_above(upper, number));
-                (number, uppers.count(), self.runs.iter().map(|other| regret(run, other)).sum())
+                (
+                    number,
+                    self.uppers(number).collect(),
+                    self.runs.iter().map(|other| regret(run, other)).sum(),
+                )
             })
             .collect();
-        while let Some(best) = (0..waiting.len()).min_by_key(|&it| (waiting[it].1, waiting[it].2)) {
-            let upper = self.runs[waiting.remove(best).0].clone();
+        while let Some(best) = (0..waiting.len()).min_by_key(|&it| (waiting[it].1.len(), waiting[it].2)) {
+            let (placed, ..) = waiting.remove(best);
+            let upper = self.runs[placed].clone();
             for (number, uppers, total) in &mut waiting {
                 let run = &mut self.runs[*number];
-                *uppers -= usize::from(upper.must_lie_above(run));
+                uppers.retain(|&other| other != placed);
                 *total -= regret(run, &upper);
                 if run.ends.iter().any(|end| upper.covers(end.x())) || run.covers(upper.ends[0].x()) {
                     run.track = run.track.max(upper.track + 1);
@@ -135,11 +146,6 @@ impl Channel {
 }
 
 impl Run {
-    fn must_lie_above(&self, lower: &Self) -> bool {
-        let is_first_half = matches!(self.ends[1], Turn::Dogleg(_)) && self.ends[1] == lower.ends[0];
-        is_first_half || self.rising().any(|up| lower.falling().any(|down| (up - down).abs() < APART))
-    }
-
     /// How often it crosses `lower`, if it has the higher track.
     fn crossings(&self, lower: &Self) -> i32 {
         let falling = self.falling().filter(|&x| lower.covers(x));

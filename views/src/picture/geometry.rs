@@ -17,8 +17,6 @@ pub(crate) const LINE_HEIGHT: i32 = 17;
 pub(crate) const PADDING: i32 = 6;
 /// The least distance between two edges that do not cross. Any closer, and they could be taken for one.
 pub(super) const APART: i32 = 8;
-/// The least distance between two ports, where edges meet a box. It keeps their arrowheads apart.
-pub(super) const LEAST_PORT_GAP: i32 = 10;
 
 /// A line of text in a box.
 #[derive(Clone, Debug)]

@@ -5,11 +5,12 @@
 
 use super::{
     channel::{Channel, Turn},
-    geometry::{APART, Edge, LEAST_PORT_GAP, Node, Picture},
+    geometry::{APART, Edge, Node, Picture},
 };
 
-/// The distance between the ports of one box, if there is room.
+/// The distance between the ports of one box, if there is room, and the least that a box is made wide enough for.
 const PORT_GAP: i32 = 18;
+const LEAST_PORT_GAP: i32 = 10;
 /// How far a port is from the corner of its box, at least.
 const CORNER: i32 = 12;
 /// What a channel keeps free above its first track, for `T` and `F`, and below its last, for arrowheads.

@@ -4,14 +4,15 @@ use std::fmt::{self, Display, Formatter};
 
 use super::{
     direction::Direction,
-    geometry::{Edge, LINE_HEIGHT, Lie, Node, PADDING, Picture, STYLE, TooLarge, widest},
+    geometry::{APART, Edge, LINE_HEIGHT, Lie, Node, PADDING, Picture, STYLE, TooLarge, widest},
     ring::{Fill, Ring},
 };
 use crate::markup::escaped;
 
 const BORDER: i32 = 12;
 const CAPTION_HEIGHT: i32 = 24;
-const CORNER_RADIUS: i32 = 6;
+/// Half the way to the nearest crossing, so that a crossing never looks like a bend.
+const CORNER_RADIUS: i32 = APART / 2;
 /// The line of an edge stops inside its arrowhead, so as not to blunt the tip.
 const TIP: i32 = 4;
 /// The room for a picture on a slide of 1280 by 720 pixels, under its heading.
