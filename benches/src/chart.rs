@@ -12,8 +12,8 @@ const MARKERS: [&str; 5] = [
     "m0-6 6 11h-12z",
     "m0 6 6-11h-12z",
 ];
-const WIDTH: f64 = 820.0;
-const LEFT: f64 = 190.0;
+const WIDTH: f64 = 900.0;
+const LEFT: f64 = 290.0;
 const RIGHT: f64 = WIDTH - 30.0;
 const TOP: f64 = 78.0;
 const ROW_HEIGHT: f64 = 22.0;
@@ -50,11 +50,11 @@ impl fmt::Display for Chart {
         writeln!(svg, r#"<rect width="100%" height="100%" fill="white"/>"#)?;
         text(
             svg,
-            (LEFT, 20.0),
+            (14.0, 20.0),
             r#"font-size="15" font-weight="bold""#,
             "CPU time, as a multiple of simpc's",
         )?;
-        let mut x = LEFT + 6.0;
+        let mut x = 20.0;
         for (peer, name) in self.peers.iter().enumerate() {
             marker(svg, (x, 50.0), peer)?;
             text(svg, (x + 11.0, 50.0), "", name)?;

@@ -24,6 +24,10 @@ pub(crate) enum Peer {
     Luajit,
     /// gcc -O2, not counting the time to compile.
     Gcc,
+    /// gcc -O3 -march=native, likewise.
+    GccO3,
+    /// clang -O3 -march=native, likewise.
+    Clang,
     /// wasmtime, counting the time to compile.
     Wasmtime,
     /// wasmtime on the module that `simpc build --target wasm` writes.
@@ -52,7 +56,7 @@ impl Peer {
             Self::LuajitJoffFor => Target::Lua(Dialect::LuaJit, Loops::For),
             Self::Wasmi => Target::Wasm(Engine::Wasmi),
             Self::Wasmtime => Target::Wasm(Engine::Wasmtime),
-            Self::Gcc => Target::C,
+            Self::Gcc | Self::GccO3 | Self::Clang => Target::C,
             Self::SimpcWasm | Self::Vm | Self::Native | Self::O0 | Self::O1 => return None,
         })
     }
@@ -62,7 +66,8 @@ impl Peer {
         let (executable, version_flag) = match self {
             Self::Lua | Self::LuaFor => ("lua5.4".into(), "-v"),
             Self::LuajitJoff | Self::LuajitJoffFor | Self::Luajit => ("luajit".into(), "-v"),
-            Self::Gcc => ("gcc".into(), "--version"),
+            Self::Gcc | Self::GccO3 => ("gcc".into(), "--version"),
+            Self::Clang => ("clang".into(), "--version"),
             Self::Wasmi => (tools::wasmi_runner()?, "--version"),
             Self::Wasmtime | Self::SimpcWasm => ("wasmtime".into(), "--version"),
             Self::Vm | Self::Native | Self::O0 | Self::O1 => (simpc.into(), "--version"),
@@ -87,6 +92,8 @@ impl fmt::Display for Peer {
             Self::Wasmi => "wasmi",
             Self::Luajit => "LuaJIT",
             Self::Gcc => "gcc -O2",
+            Self::GccO3 => "gcc -O3",
+            Self::Clang => "clang -O3",
             Self::Wasmtime => "wasmtime",
             Self::SimpcWasm => "simpc's module, wasmtime",
             Self::Vm => "--engine vm",
@@ -128,9 +135,13 @@ impl Installed {
             Peer::Wasmtime | Peer::SimpcWasm => {
                 command.with("run").with("-Ccache=n,parallel-compilation=n").with("--invoke=main").with(file)
             }
-            Peer::Gcc => {
+            Peer::Gcc | Peer::GccO3 | Peer::Clang => {
                 let executable = file.with_extension("exe");
-                command.with("-O2").with("-xc").with(&file).with("-o").with(&executable).measure()?;
+                let compile = match self.peer {
+                    Peer::Gcc => command.with("-O2"),
+                    _ => command.with("-O3").with("-march=native"),
+                };
+                compile.with("-xc").with(&file).with("-o").with(&executable).measure()?;
                 Invocation::new(executable)
             }
             Peer::LuajitJoff | Peer::LuajitJoffFor => command.with("-joff").with(file),

@@ -47,7 +47,7 @@ pub(crate) struct Selection {
 /// What the commands for one workload used.
 pub(crate) struct Row {
     pub(crate) workload: Workload,
-    /// The sets that it is in. The last is its directory.
+    /// The sets that it is in. The first is its directory.
     pub(crate) sets: Vec<String>,
     pub(crate) usage: Vec<Usage>,
 }
@@ -83,11 +83,9 @@ impl Selection {
         for (set, directory) in directories {
             for workload in Workload::read_all(&directory)? {
                 let core = (set == "tuning" && CORE.contains(&&*workload.name)).then(|| "core".into());
-                rows.push(Row {
-                    workload,
-                    sets: core.into_iter().chain([set.clone()]).collect(),
-                    usage: Vec::new(),
-                });
+                let kind = workload.kind().map(|kind| format!("{set}, {kind}"));
+                let sets = [set.clone()].into_iter().chain(core).chain(kind).collect();
+                rows.push(Row { workload, sets, usage: Vec::new() });
             }
         }
         for name in &self.names {

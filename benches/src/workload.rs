@@ -41,6 +41,11 @@ impl Workload {
         files.iter().map(|path| Self::read(path)).collect()
     }
 
+    /// The kind of program that its `// set:` comment names, such as `array loops`.
+    pub fn kind(&self) -> Option<&str> {
+        self.source.text().lines().find_map(|line| line.strip_prefix("// set: ")).map(str::trim)
+    }
+
     /// The largest of the runs that take no time.
     pub fn small_size(&self) -> &Run {
         &self.runs[self.runs.len().saturating_sub(2)]

@@ -1,6 +1,7 @@
-//! The translations give the answers that the programs expect. A peer that is not installed is skipped.
+//! The translations give the answers that the programs expect. A peer that is not installed is
+//! skipped, except in CI.
 
-use std::{fs, process::Command};
+use std::{env, fs, process::Command};
 
 use simp_benches::{Dialect, Engine, Loops, Target, Workload, translate};
 use simp_compiler::Source;
@@ -38,6 +39,7 @@ fn workloads(scratch: &tempfile::TempDir) -> Vec<Workload> {
 /// `script` runs the translation `$1` on the input `$2`.
 fn check(target: Target, tool: &str, script: &str) {
     if Command::new(tool).arg("-v").output().is_err() {
+        assert!(env::var_os("CI").is_none(), "{tool} is not installed, and CI skips nothing");
         return eprintln!("skipped: {tool} is not installed");
     }
     let scratch = tempfile::tempdir().unwrap();
@@ -66,7 +68,8 @@ fn lua() {
 
 #[test]
 fn c() {
-    check(Target::C, "gcc", r#"$0 -xc "$1" -o "$1.exe" && "$1.exe" $2"#);
+    // The twins must still be right when the compiler believes their types.
+    check(Target::C, "gcc", r#"$0 -O2 -xc "$1" -o "$1.exe" && "$1.exe" $2"#);
 }
 
 #[test]

@@ -17,7 +17,11 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     selection: Selection,
     /// What to compare simpc -O2 with.
-    #[arg(long, value_delimiter = ',', default_value = "lua,luajit-joff,wasmi,luajit,wasmtime,gcc,vm")]
+    #[arg(
+        long,
+        value_delimiter = ',',
+        default_value = "lua,luajit-joff,wasmi,luajit,wasmtime,gcc,gcc-o3,clang,vm,native"
+    )]
     peers: Vec<Peer>,
     /// Draws the ratios in an SVG file.
     #[arg(long, value_name = "FILE")]
@@ -57,6 +61,12 @@ pub(crate) fn execute(arguments: &Arguments) -> Result<()> {
                 "Under wasmtime, simpc's modules have {speed} the speed of the twins on the mean, {set}."
             );
         }
+    }
+    if let Some((vm, native)) = entrant(Peer::Vm).zip(entrant(Peer::Native)) {
+        let lag = |row: &Row| 1.0 / row.ratio(vm).min(row.ratio(native));
+        let worst = rows.iter().max_by(|one, other| lag(one).total_cmp(&lag(other))).expect("there is a row");
+        let (name, lag) = (&worst.workload.name, times(lag(worst)));
+        println!("At worst, on {name}, `auto` takes {lag} the time of the better of `vm` and `native`.");
     }
     let mut versions: Vec<_> = peers.iter().map(|installed| &*installed.version).collect();
     versions.sort_unstable();

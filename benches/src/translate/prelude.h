@@ -10,12 +10,18 @@ typedef _Bool Bool;
 
 static Int elements, most_elements;
 
-/* An array is a pointer to its first element. Its length is just before that. */
-#define LENGTH(array) (((Int *)(array))[-1])
+/* An array is a pointer to its first element, of the element's own type. Its length is just before that.
+   A person would keep the length in a variable. It has a type of its own, so that the compiler knows
+   as much: no store to an element changes it. */
+typedef long Length;
+#define LENGTH(array) ((Int)((Length *)(array))[-1])
 
-static void *new_array(Int length, Int size) {
-  Int *array = (Int *)calloc(1, sizeof(Int) + length * size) + 1;
-  LENGTH(array) = length;
+/* The elements are aligned as those of `calloc` are, and are known to have no alias yet. */
+enum { HEADER = 16 };
+
+__attribute__((malloc, noinline)) static void *new_array(Int length, Int size) {
+  void *array = (char *)calloc(1, HEADER + length * size) + HEADER;
+  ((Length *)array)[-1] = length;
   elements += length;
   if (elements > most_elements) most_elements = elements;
   return array;
@@ -23,5 +29,5 @@ static void *new_array(Int length, Int size) {
 
 static void free_array(void *array) {
   elements -= LENGTH(array);
-  free(&LENGTH(array));
+  free((char *)array - HEADER);
 }
