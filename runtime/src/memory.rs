@@ -54,17 +54,20 @@ impl MemoryMeter {
         self.limit - self.used
     }
 
-    /// The limit to report when memory runs out, be it the run's or the host's.
+    /// The limit that is exceeded when the host refuses memory that has been charged for.
     #[inline]
     pub fn exceeded(&self) -> Limit {
-        Limit::Memory(self.limit)
+        Limit::System(self.used)
     }
 
     /// Counts `bytes` as used, unless that would pass the limit.
     #[inline]
     pub fn charge(&mut self, bytes: u64) -> Result<(), Limit> {
-        if bytes > self.available() || (self.used > self.roomy_until && !self.find_headroom()) {
-            return Err(self.exceeded());
+        if bytes > self.available() {
+            return Err(Limit::Memory(self.limit));
+        }
+        if self.used > self.roomy_until && !self.find_headroom() {
+            return Err(Limit::System(self.used + bytes));
         }
         self.used += bytes;
         Ok(())
@@ -107,11 +110,10 @@ impl MemoryMeter {
         if length < 0 {
             return Err(Trap::NegativeLength { length }.into());
         }
-        let length = usize::try_from(length).map_err(|_| self.exceeded())?;
         let header = if self.idle_headers == 0 { Self::HEADER_BYTES } else { 0 };
         self.charge((length as u64).saturating_mul(8).saturating_add(ALLOCATOR_BYTES + header))?;
         self.idle_headers = self.idle_headers.saturating_sub(1);
-        Ok(length)
+        Ok(usize::try_from(length).map_err(|_| self.exceeded())?)
     }
 
     /// Gives back the elements of an array, and keeps its header for another.

@@ -47,12 +47,16 @@ pub enum Limit {
     /// [`Limits::max_depth`](crate::Limits::max_depth).
     #[error("call depth limit reached: more than {0} calls are under way")]
     Depth(u64),
-    /// [`Limits::max_memory`](crate::Limits::max_memory), or the host's memory if that ran out first.
+    /// [`Limits::max_memory`](crate::Limits::max_memory).
     #[error("memory limit reached: arrays and stack need more than {0} bytes")]
     Memory(u64),
     /// [`Limits::max_time`](crate::Limits::max_time).
     #[error("time limit reached: the run needs more than {} seconds", .0.as_secs_f64())]
     Time(Duration),
+    /// The system refused memory that the run's own limit allows. The value is the bytes that arrays and
+    /// stack would have come to, counted as for [`Limits::max_memory`](crate::Limits::max_memory).
+    #[error("system memory limit reached: the system refused to let arrays and stack grow to {0} bytes")]
+    System(u64),
 }
 
 /// Why a run ended before its main program returned.

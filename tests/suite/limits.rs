@@ -113,11 +113,18 @@ fn leaks_and_huge_arrays_hit_the_memory_limit() {
         ("--max-memory 1M", "print(7); while true { a = int[0]; }"),
         ("", "print(7); return len(int[9223372036854775807]);"),
         ("--max-memory 18446744073709551615", "print(7); return len(int[9223372036854775807]);"),
-        ("--max-memory 16000000T", "print(7); return len(int[1000000000000000000]);"),
     ] {
         for run in on_each_engine(options, text, 4) {
             run.prints("7\n").says("memory limit").says("`--max-memory`");
         }
+    }
+}
+
+#[test]
+fn an_array_that_no_machine_has_room_for_hits_the_system_s_limit() {
+    for run in on_each_engine("--max-memory 16000000T", "print(7); return len(int[1000000000000000000]);", 4)
+    {
+        run.prints("7\n").says("the system refused to let arrays and stack grow to 80000000000000");
     }
 }
 

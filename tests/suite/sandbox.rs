@@ -15,8 +15,13 @@ use crate::{
 
 /// `simpc` with the words of `line` as its arguments, and with `megabytes` of memory that it can write.
 fn confined(megabytes: usize, line: &str) -> Simpc {
+    under_ulimit('d', megabytes, line)
+}
+
+/// The same, with any `option` of `ulimit` that counts kilobytes.
+fn under_ulimit(option: char, megabytes: usize, line: &str) -> Simpc {
     let mut shell = Command::new("sh");
-    let script = format!("ulimit -d {} && exec \"$0\" {line}", megabytes << 10);
+    let script = format!("ulimit -{option} {} && exec \"$0\" {line}", megabytes << 10);
     shell.args(["-c", &script, env!("CARGO_BIN_EXE_simpc")]);
     shell.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     simpc_line("").with(|command| {
@@ -35,7 +40,32 @@ fn memory_that_the_system_refuses_is_a_limit() {
     ] {
         for engine in ENGINES.into_iter().chain(["auto"]) {
             let line = format!("run - -O0 --max-depth 1G --engine {engine}");
-            confined(12, &line).stdin(text).exits(4).prints("7\n").says("memory limit").says("<stdin>:1:");
+            let run = confined(12, &line).stdin(text).exits(4);
+            run.prints("7\n").says("the system refused").says("<stdin>:1:");
+        }
+    }
+}
+
+#[test]
+fn every_engine_works_in_the_least_memory_that_the_interpreter_needs() {
+    let hot = "func work(n: int) int { if n < 2 { return n; } return work(n - 1) + work(n - 2); }
+        func down(n: int) int { if n == 0 { return 0; } return down(n - 1) / 2 + n; }
+        print(1); print(work(22), 2);";
+    for (ending, last_line) in [
+        ("return len(int[12000000]);", "12000000"),
+        ("i = 0; while i < 9000 { a = int[1000]; a[0] = i; i = i + 1; } return i;", "9000"),
+    ] {
+        for option in ['d', 'v'] {
+            let run = |megabytes, engine| {
+                under_ulimit(option, megabytes, &format!("run - -O0 --engine {engine}"))
+                    .stdin([hot, ending].concat())
+            };
+            let sizes: Vec<_> = (64..512).step_by(4).collect();
+            let least =
+                sizes[sizes.partition_point(|&size| run(size, "vm").finish().stdout.lines().count() < 3)];
+            for engine in ["auto"].into_iter().chain(HAS_NATIVE_CODE.then_some("native")) {
+                run(least + 1, engine).succeeds().prints(&format!("1\n17711 2\n{last_line}\n"));
+            }
         }
     }
 }

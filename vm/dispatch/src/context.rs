@@ -69,6 +69,8 @@ pub struct Finished {
     pub result: Result<i64, Stop>,
     /// The sum of the `Count` instructions that were executed.
     pub steps: u64,
+    /// How many lines were printed.
+    pub lines: u64,
 }
 
 /// Why the interpreter has handed control back. A frame is known by its position in the stack, in slots.
@@ -102,6 +104,7 @@ pub(crate) struct Context<'a> {
     pub(crate) memory: MemoryMeter,
     heap: Heap,
     line: Vec<Value>,
+    lines: u64,
     output: &'a mut dyn Write,
     pub(crate) stop: Option<Stop>,
 }
@@ -121,6 +124,7 @@ impl<'a> Context<'a> {
             memory: MemoryMeter::new(limits),
             heap: Heap::new(),
             line: Vec::new(),
+            lines: 0,
             output,
             stop: None,
         }
@@ -133,7 +137,11 @@ impl<'a> Context<'a> {
     }
 
     pub(crate) fn finish(self) -> Finished {
-        Finished { result: self.stop.map_or(Ok(self.result), Err), steps: self.steps.taken() }
+        Finished {
+            result: self.stop.map_or(Ok(self.result), Err),
+            steps: self.steps.taken(),
+            lines: self.lines,
+        }
     }
 
     fn record<T>(&mut self, result: Result<T, impl Into<Stop>>) -> Option<T> {
@@ -210,6 +218,7 @@ impl<'a> Context<'a> {
     pub(crate) fn end_line(&mut self) -> Option<()> {
         let printed = print_line(self.output, self.line.drain(..));
         self.record(printed)?;
+        self.lines += 1;
         let in_time = self.steps.clock.check();
         self.record(in_time)
     }

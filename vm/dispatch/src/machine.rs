@@ -181,6 +181,11 @@ impl<'a> Machine<'a> {
         self.0.context.end_line()
     }
 
+    /// The limit to report when the host has no memory for what has been paid for.
+    pub fn refused(&self) -> Limit {
+        self.0.context.memory.exceeded()
+    }
+
     /// Stops the run.
     pub fn fail(&mut self, stop: Stop) {
         self.0.context.stop = Some(stop);

@@ -7,6 +7,7 @@ pub use choice::Tiers;
 std::cfg_select! {
     all(feature = "native", unix, any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)) => {
         mod present;
+        mod rerun;
         pub use present::{InstructionSet, assembly, clif, execute, loop_plans, native_code};
     }
     _ => {

@@ -1,6 +1,6 @@
 //! The interpreter's code, handed to the second tier.
 
-use std::io::Write;
+use std::{io::Write, time::Instant};
 
 use simp_compiler::bytecode::{Address, BasicBlock, FunctionIndex, Verified};
 use simp_dispatch::{Image, Landing, Site};
@@ -8,7 +8,7 @@ pub use simp_native::{InstructionSet, assembly, availability as native_code, cli
 use simp_native::{Threaded, Tiering};
 use simp_runtime::Limits;
 
-use super::choice::Tiers;
+use super::{choice::Tiers, rerun::Attempt};
 use crate::{
     interpreter::{Counting, conclude, interpret, load, load::Code},
     outcome::Outcome,
@@ -30,15 +30,29 @@ pub fn execute(
         Tiers::Vectors(set) if native_code().is_ok() => Tiering::Vectors(set),
         _ => return interpret(module, input, limits, counting, output),
     };
+    attempt(module, tiering, input, limits, counting, output)
+        .or_else(limits, output, |limits, output| interpret(module, input, limits, counting, output))
+}
+
+fn attempt(
+    module: &Verified,
+    tiering: Tiering,
+    input: i64,
+    limits: &Limits,
+    counting: Counting,
+    output: &mut dyn Write,
+) -> Attempt {
+    let (start, mut lines) = (Instant::now(), 0);
     let code = load(module, counting.under(limits), true);
     let program = (module, &code as &dyn Threaded, counting.under(limits) == Counting::On);
-    conclude(module, limits, counting, |report| {
+    let outcome = conclude(module, limits, counting, |report| {
         // SAFETY: the loader has just written the code from this module, as `Code::run` explains.
         #[expect(unsafe_code, reason = "the one way into the second tier")]
-        unsafe {
-            simp_native::run(program, tiering, input, limits, output, report)
-        }
-    })
+        let finished = unsafe { simp_native::run(program, tiering, input, limits, output, report) };
+        lines = finished.lines;
+        finished
+    });
+    Attempt { outcome, lines, time: start.elapsed() }
 }
 
 impl Threaded for Code {
