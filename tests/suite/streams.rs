@@ -2,8 +2,9 @@
 
 use std::{
     fs::File,
-    io::{self, BufRead, BufReader},
-    os::unix::ffi::OsStrExt,
+    io::{self, BufRead, BufReader, Read},
+    os::unix::{ffi::OsStrExt, process::ExitStatusExt},
+    process::{Child, Command},
     sync::mpsc,
     thread,
     time::Duration,
@@ -93,6 +94,59 @@ fn a_terminal_sees_each_line_when_it_is_printed() {
         let line = receiver.recv_timeout(Duration::from_secs(120));
         child.kill().and_then(|()| child.wait()).unwrap();
         assert_eq!(line.unwrap().unwrap().unwrap(), "1 2");
+    }
+}
+
+fn send(signal: i32, child: &Child) {
+    let script = format!("kill -{signal} {}", child.id());
+    assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
+}
+
+#[test]
+fn a_signal_loses_no_line_and_cuts_none() {
+    let scratch = Scratch::with(&[(
+        "a.simp",
+        "i = 1000000; while i < 1008193 { print(i); i = i + 1; } while true { }",
+    )]);
+    let expected: String = (1_000_000..1_008_193).map(|number| format!("{number}\n")).collect();
+    for (engine, signal) in [("auto", 2), ("vm", 15), ("step", 1), ("ast", 2)] {
+        // Eight bytes a line fill the buffer exactly, and the last line pushes the others out.
+        let mut child = scratch.simpc(&format!("run a.simp --engine {engine}")).command.spawn().unwrap();
+        let (mut pipe, mut printed) = (child.stdout.take().unwrap(), vec![0; expected.len() - 8]);
+        pipe.read_exact(&mut printed).unwrap();
+        wait_until_it_spins(&child);
+        send(signal, &child);
+        pipe.read_to_end(&mut printed).unwrap();
+        assert_eq!(child.wait().unwrap().signal(), Some(signal));
+        assert!(printed == expected.as_bytes(), "{engine}: {} bytes", printed.len());
+    }
+}
+
+/// Waits until `child` has had some more of the processor. Without `/proc`, it waits a second.
+fn wait_until_it_spins(child: &Child) {
+    let ticks = || {
+        let status = std::fs::read_to_string(format!("/proc/{}/stat", child.id())).ok()?;
+        status.split(' ').nth(13)?.parse::<u64>().ok()
+    };
+    let Some(before) = ticks() else { return thread::sleep(Duration::from_secs(1)) };
+    while ticks().unwrap() < before + 2 {
+        thread::sleep(Duration::from_millis(5));
+    }
+}
+
+#[test]
+fn a_signal_ends_a_run_whose_pipe_is_full() {
+    let scratch = Scratch::with(&[("a.simp", "while true { print(123456); }")]);
+    for is_read in [true, false] {
+        let mut child = scratch.simpc("run a.simp").command.spawn().unwrap();
+        let (mut pipe, mut printed) = (child.stdout.take().unwrap(), vec![0]);
+        pipe.read_exact(&mut printed).unwrap();
+        send(15, &child);
+        if is_read {
+            pipe.read_to_end(&mut printed).unwrap();
+            assert!(printed.chunks(7).all(|line| line == b"123456\n"));
+        }
+        assert_eq!(child.wait().unwrap().signal(), Some(15));
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! A module imports only from those above it.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod failure;
 

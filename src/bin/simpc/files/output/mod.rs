@@ -1,11 +1,20 @@
 //! Where results go: standard output, or the file of `-o`, which is never seen half written.
 
+#[cfg(unix)]
+#[expect(unsafe_code, reason = "a signal handler is installed here")]
+mod rescue;
+
 use std::{
     fmt,
     fs::File,
-    io::{self, BufWriter, IsTerminal, StdoutLock, Write},
+    io::{self, BufWriter, IsTerminal, LineWriter, Write},
     path::{Path, PathBuf},
 };
+
+#[cfg(not(unix))]
+use std::any::Any as Descriptor;
+#[cfg(unix)]
+use std::os::fd::AsFd as Descriptor;
 
 use same_file::Handle;
 use simpc::{Format, RunError, Source, Stop};
@@ -44,11 +53,11 @@ impl OutputOption {
     /// Opens the output. It is refused if it is one of `sources`, under whatever name.
     pub(crate) fn open(&self, sources: &[&SourceFile]) -> Result<Output, Failure> {
         let Some(path) = self.output.as_ref().filter(|path| path.as_os_str() != "-") else {
-            return Ok(Output::new("the output".to_owned(), Sink::stdout()));
+            return Ok(Output { name: "the output".to_owned(), sink: Sink::stdout() });
         };
         let name = format!("`{}`", path.display());
         let sink = Sink::open(path, sources).map_err(|error| Failure::writing(&name, &error))?;
-        Ok(Output::new(name, sink))
+        Ok(Output { name, sink })
     }
 
     /// Refuses an output that is one of `sources`, which are too many to hold open.
@@ -77,26 +86,21 @@ impl OutputOption {
 }
 
 /// Buffered results. A terminal gets each line at once; a file gets nothing until [`Self::finish`].
+/// A pipe gets every whole line, even if a signal ends the process.
 pub(crate) struct Output {
     name: String,
-    buffer: BufWriter<Sink>,
+    sink: Sink,
 }
 
 impl Output {
-    fn new(name: String, sink: Sink) -> Self {
-        // Standard output has a line buffer of its own, which is all that a terminal wants.
-        let capacity = if sink.is_terminal() { 0 } else { 64 << 10 };
-        Self { name, buffer: BufWriter::with_capacity(capacity, sink) }
-    }
-
     /// Whether a person is watching.
     pub(crate) fn is_terminal(&self) -> bool {
-        self.buffer.get_ref().is_terminal()
+        matches!(self.sink, Sink::Terminal(_))
     }
 
     /// Writes `results`.
     pub(crate) fn show(&mut self, results: impl fmt::Display) -> Result<(), Failure> {
-        write!(self.buffer, "{results}").map_err(|error| self.failure(&error))
+        write!(self, "{results}").map_err(|error| self.failure(&error))
     }
 
     /// What it means for the command that writing gave `error`.
@@ -106,8 +110,7 @@ impl Output {
 
     /// Flushes the results and puts their file in place. Without this, an old file stays as it was.
     pub(crate) fn finish(self) -> Result<(), Failure> {
-        let sink = self.buffer.into_inner().map_err(io::IntoInnerError::into_error);
-        sink.and_then(Sink::finish).map_err(|error| Failure::writing(&self.name, &error))
+        self.sink.finish().map_err(|error| Failure::writing(&self.name, &error))
     }
 
     /// Ends a run that wrote here. What it printed is delivered first, then the trap or limit of `error`.
@@ -133,28 +136,48 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.buffer.write(bytes)
+        self.sink.writer().write(bytes)
     }
 
     fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.buffer.write_all(bytes)
+        self.sink.writer().write_all(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.buffer.flush()
+        self.sink.writer().flush()
     }
 }
 
+/// The bytes that are gathered for one write.
+const CAPACITY: usize = 64 << 10;
+
 enum Sink {
-    Stdout(StdoutLock<'static>),
-    /// Something that must not be replaced, such as `/dev/null`, a named pipe or an open descriptor.
-    Device(File),
-    Replacement(Replacement),
+    Terminal(Box<dyn Write>),
+    /// Something that must not be replaced, such as `/dev/null`, a pipe or an open descriptor.
+    Stream(Box<dyn Write>),
+    Replacement(BufWriter<File>, Replacement),
 }
 
 impl Sink {
     fn stdout() -> Self {
-        Self::Stdout(io::stdout().lock())
+        Self::stream(io::stdout().lock())
+    }
+
+    fn stream(stream: impl Write + IsTerminal + Descriptor + 'static) -> Self {
+        if stream.is_terminal() {
+            return Self::Terminal(Box::new(LineWriter::new(stream)));
+        }
+        #[cfg(unix)]
+        let stream = match rescue::Rescue::new(stream) {
+            Ok(rescue) => return Self::Stream(Box::new(rescue)),
+            Err(stream) => stream,
+        };
+        Self::Stream(Box::new(BufWriter::with_capacity(CAPACITY, stream)))
+    }
+
+    fn replacement(path: PathBuf, old: Option<File>) -> io::Result<Self> {
+        let replacement = Replacement::of(path, old)?;
+        Ok(Self::Replacement(BufWriter::with_capacity(CAPACITY, replacement.draft.try_clone()?), replacement))
     }
 
     fn open(path: &Path, sources: &[&SourceFile]) -> io::Result<Self> {
@@ -163,13 +186,13 @@ impl Sink {
             Destination::Path(path) => match File::options().write(true).open(&path) {
                 Ok(file) => (file, Some(path)),
                 Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                    return Replacement::of(path, None).map(Self::Replacement);
+                    return Self::replacement(path, None);
                 }
                 Err(error) => return Err(error),
             },
         };
         if !existing.metadata()?.is_file() {
-            return Ok(Self::Device(existing));
+            return Ok(Self::stream(existing));
         }
         let identity = Handle::from_file(existing.try_clone()?)?;
         if sources.iter().any(|source| source.is(&identity)) {
@@ -177,42 +200,23 @@ impl Sink {
         }
         let is = |stream: io::Result<Handle>| stream.is_ok_and(|stream| stream == identity);
         match name {
-            None => Ok(Self::Device(existing)),
+            None => Ok(Self::stream(existing)),
             // `-o log >> log` must add to the log, not replace it.
             Some(_) if is(Handle::stdout()) => Ok(Self::stdout()),
-            Some(path) if is(Handle::stderr()) => File::options().append(true).open(path).map(Self::Device),
-            Some(path) => Replacement::of(path, Some(existing)).map(Self::Replacement),
-        }
-    }
-
-    fn is_terminal(&self) -> bool {
-        match self {
-            Self::Stdout(stdout) => stdout.is_terminal(),
-            Self::Device(device) => device.is_terminal(),
-            Self::Replacement(_) => false,
+            Some(path) if is(Handle::stderr()) => File::options().append(true).open(path).map(Self::stream),
+            Some(path) => Self::replacement(path, Some(existing)),
         }
     }
 
     fn writer(&mut self) -> &mut dyn Write {
         match self {
-            Self::Stdout(stdout) => stdout,
-            Self::Device(device) => device,
-            Self::Replacement(replacement) => &mut replacement.draft,
+            Self::Terminal(writer) | Self::Stream(writer) => &mut **writer,
+            Self::Replacement(draft, _) => draft,
         }
     }
 
     fn finish(mut self) -> io::Result<()> {
-        self.flush()?;
-        if let Self::Replacement(replacement) = self { replacement.put_in_place() } else { Ok(()) }
-    }
-}
-
-impl Write for Sink {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.writer().flush()
+        self.writer().flush()?;
+        if let Self::Replacement(_, replacement) = self { replacement.put_in_place() } else { Ok(()) }
     }
 }
