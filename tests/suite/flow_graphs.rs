@@ -287,7 +287,7 @@ fn sccp_finds_every_constant_that_the_unconditional_analysis_does() {
             let (weaker, stronger) = (FlowInsensitive::new(function), Sccp::new(function));
             for variable in function.variables.keys() {
                 assert_eq!(
-                    weaker.value(variable).meet(stronger.value(variable)),
+                    weaker.value(variable).join(stronger.value(variable)),
                     weaker.value(variable),
                     "{text}"
                 );

@@ -1,11 +1,9 @@
 //! Recognizes the code whose SSA form is too dear to build for a stranger.
 
-use std::cell::Cell;
-
 use crate::{
     analysis::Dominators,
     ir::{Function, Listing, Nodes},
-    ssa::{Flavour, place_phis},
+    ssa::{Budget, Flavour},
 };
 
 /// About a nest of 1,400 loops that are left at their ends, or 1,000 variables that differ on 1,000 ways to a join.
@@ -13,11 +11,11 @@ const BUDGET: usize = 1_000_000;
 
 /// Whether the dominance frontiers or the φ operands of `listing` would number over a million.
 pub fn is_tangled(listing: &Listing) -> bool {
-    let budget = Cell::new(BUDGET);
+    let mut budget = Budget(BUDGET);
     listing.functions.values().any(|listed| {
         let mut function = Function::from_listed(listed.clone(), Nodes::Blocks).0;
         let cfg = function.reachable_graph();
         let dominators = Dominators::new(&function, &cfg);
-        place_phis(&mut function, &cfg, &dominators, Flavour::default(), &budget).is_none()
+        budget.phi_sites(&function, &cfg, &dominators, Flavour::default()).is_none()
     })
 }

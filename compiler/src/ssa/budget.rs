@@ -70,15 +70,3 @@ impl Budget {
         self.0 > 0
     }
 }
-
-/// [`Budget::phi_sites`], as `import::is_tangled` calls it.
-pub(crate) fn place_phis(
-    function: &mut Function,
-    cfg: &Cfg,
-    dominators: &Dominators,
-    flavour: Flavour,
-    left: &std::cell::Cell<usize>,
-) -> Option<Sites> {
-    let mut budget = Budget(left.get());
-    budget.phi_sites(function, cfg, dominators, flavour).inspect(|_| left.set(budget.0))
-}

@@ -23,7 +23,7 @@ mod repair;
 mod structured;
 mod verify;
 
-pub(crate) use budget::{construct_within_budget, place_phis};
+pub(crate) use budget::{Budget, construct_within_budget};
 pub use construct::construct;
 pub use flavour::Flavour;
 pub use listing::{list_adopted, list_constructed};

@@ -32,12 +32,6 @@ pub enum Constancy {
 }
 
 impl Constancy {
-    /// Another name for [`Self::join`].
-    #[must_use]
-    pub fn meet(self, other: Self) -> Self {
-        self.join(other)
-    }
-
     /// The lowest value that covers both: what is known of a value that is either of the two.
     #[must_use]
     pub fn join(self, other: Self) -> Self {
