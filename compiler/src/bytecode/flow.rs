@@ -5,7 +5,7 @@
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl, packed_option::PackedOption};
 
-use super::{Address, Function};
+use super::{Address, Function, Instruction};
 use crate::analysis::table;
 
 /// A basic block. Blocks are numbered in the order of their addresses.
@@ -104,6 +104,19 @@ impl Flow {
         let last = &function.code[self.last(block)];
         let next = last.falls_through().then(|| BasicBlock::new(block.index() + 1));
         next.into_iter().chain(last.target().map(|target| self.block_at[target]))
+    }
+
+    /// How many steps a run that counts them pays just before the instruction at `address`, if any.
+    ///
+    /// An instruction is a step. Steps are paid for in advance, to the end of the block. But they are never
+    /// paid across a call or a `print`, so a limit cuts the output where it should.
+    pub fn steps_due(&self, function: &Function, address: Address) -> Option<u32> {
+        let ends_stretch = |at: usize| {
+            matches!(function.code[Address::new(at)], Instruction::Call { .. } | Instruction::Print { .. })
+        };
+        let (block, start) = (self.block_at[address], address.index());
+        (address == self.first(block) || ends_stretch(start - 1))
+            .then(|| 1 + (start..self.last(block).index()).take_while(|&at| !ends_stretch(at)).count() as u32)
     }
 
     /// Every loop, each after the loop that encloses it.

@@ -17,10 +17,10 @@ const THRESHOLDS: [i64; 5] = [i64::MIN, 0, 1, i64::MAX - 1, i64::MAX];
 
 impl Interval {
     /// Every number.
-    pub(crate) const FULL: Self = Self::new(i64::MIN, i64::MAX);
+    pub const FULL: Self = Self::new(i64::MIN, i64::MAX);
 
     /// The numbers from `low` to `high`.
-    pub(crate) const fn new(low: i64, high: i64) -> Self {
+    pub const fn new(low: i64, high: i64) -> Self {
         Self { low, high, has_zero: low <= 0 && 0 <= high }
     }
 
@@ -30,7 +30,7 @@ impl Interval {
     }
 
     /// The only member, if there is only one.
-    pub(crate) fn constant(self) -> Option<i64> {
+    pub fn constant(self) -> Option<i64> {
         (self.low == self.high).then_some(self.low)
     }
 
@@ -40,7 +40,7 @@ impl Interval {
     }
 
     /// Whether every member is nearer to 0 than every member of `other`.
-    pub(crate) fn is_smaller_than(self, other: Self) -> bool {
+    pub fn is_smaller_than(self, other: Self) -> bool {
         let nearest = if other.low > 0 { other.low } else { other.high.min(0) };
         self.magnitude() < i128::from(nearest).abs()
     }
@@ -56,15 +56,20 @@ impl Interval {
 
     /// `grown`, with each bound that moved sent on to a threshold, so that it moves only a few times.
     pub(crate) fn widened(self, grown: Self) -> Self {
-        let below = || THRESHOLDS[THRESHOLDS.partition_point(|&threshold| threshold <= grown.low) - 1];
-        let above = || THRESHOLDS[THRESHOLDS.partition_point(|&threshold| threshold < grown.high)];
+        self.widened_to(&THRESHOLDS, grown)
+    }
+
+    /// The same with other `thresholds`, which must ascend from the least number to the greatest.
+    pub fn widened_to(self, thresholds: &[i64], grown: Self) -> Self {
+        let below = || thresholds[thresholds.partition_point(|&threshold| threshold <= grown.low) - 1];
+        let above = || thresholds[thresholds.partition_point(|&threshold| threshold < grown.high)];
         let low = if grown.low < self.low { below() } else { grown.low };
         let high = if grown.high > self.high { above() } else { grown.high };
         Self { low, high, has_zero: grown.has_zero || low == 0 || high == 0 }
     }
 
     /// The members that stand in the relation `comparison` to some member of `bound`, if any do.
-    pub(crate) fn satisfying(self, comparison: BinaryOperator, bound: Self) -> Option<Self> {
+    pub fn satisfying(self, comparison: BinaryOperator, bound: Self) -> Option<Self> {
         let (mut low, mut high, mut has_zero) = (self.low, self.high, self.has_zero);
         match (comparison, bound.constant()) {
             (Less, _) => high = high.min(bound.high.checked_sub(1)?),
@@ -86,7 +91,7 @@ impl Interval {
     }
 
     /// An interval that has every result of `self operator right` that does not trap.
-    pub(crate) fn apply(self, operator: BinaryOperator, right: Self) -> Self {
+    pub fn apply(self, operator: BinaryOperator, right: Self) -> Self {
         let wide = i128::from;
         let at_corners = |apply: fn(i128, i128) -> i128| {
             let [first, second, third, fourth] = [

@@ -6,8 +6,11 @@ use std::collections::BTreeSet;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use hashbrown::HashSet;
-use simp_compiler::bytecode::{Address, BasicBlock, Comparison, Instruction, Operand, Register, Shape};
-use simp_runtime::BinaryOperator::{self, *};
+use simp_compiler::{
+    analysis::Interval,
+    bytecode::{Address, BasicBlock, Comparison, Instruction, Operand, Register, Shape},
+};
+use simp_runtime::BinaryOperator::Equal;
 
 use super::outline::Outline;
 
@@ -17,58 +20,7 @@ const MOST_VISITS: usize = 24;
 /// A bound that keeps moving at a loop's header jumps to the next of these.
 const STOPS: [i64; 6] = [i64::MIN, i64::MIN + 1, 0, u32::MAX as i64, i64::MAX - 1, i64::MAX];
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Range(i64, i64);
-
-const ANY: Range = Range(i64::MIN, i64::MAX);
-const ANY_LENGTH: Range = Range(0, i64::MAX);
-
-impl Range {
-    /// The range of a sum, difference or product, which is that of its corners unless one wraps.
-    fn corners(self, other: Self, operation: fn(i64, i64) -> Option<i64>) -> Self {
-        let pairs = [(self.0, other.0), (self.0, other.1), (self.1, other.0), (self.1, other.1)];
-        let mut corners = pairs.into_iter().map(|(left, right)| operation(left, right));
-        let hull = corners.try_fold(Self(i64::MAX, i64::MIN), |hull, it| Some(hull.hull(Self(it?, it?))));
-        hull.unwrap_or(ANY)
-    }
-
-    fn apply(self, operator: BinaryOperator, other: Self) -> Self {
-        match operator {
-            Add => self.corners(other, i64::checked_add),
-            Subtract => self.corners(other, i64::checked_sub),
-            Multiply => self.corners(other, i64::checked_mul),
-            Divide if other.0 > 0 => self.corners(other, i64::checked_div),
-            Remainder if other.0 > 0 => Self(self.0.clamp(1 - other.1, 0), self.1.clamp(0, other.1 - 1)),
-            Remainder => Self(self.0.min(0), self.1.max(0)),
-            Divide => ANY,
-            _ => Self(0, 1),
-        }
-    }
-
-    /// What is left of it once `self operator other` is known to hold, if anything.
-    fn given(self, operator: BinaryOperator, other: Self) -> Option<Self> {
-        let Self(least, greatest) = match operator {
-            Less => Self(i64::MIN, other.1.checked_sub(1)?),
-            LessOrEqual => Self(i64::MIN, other.1),
-            Greater => Self(other.0.checked_add(1)?, i64::MAX),
-            GreaterOrEqual => Self(other.0, i64::MAX),
-            Equal => other,
-            _ => ANY,
-        };
-        Some(Self(self.0.max(least), self.1.min(greatest))).filter(|range| range.0 <= range.1)
-    }
-
-    fn hull(self, other: Self) -> Self {
-        Self(self.0.min(other.0), self.1.max(other.1))
-    }
-
-    /// `grown`, with the bounds that have moved since `self` moved on to a stop.
-    fn widened(self, grown: Self) -> Self {
-        let below = STOPS.into_iter().rfind(|&stop| stop <= grown.0).filter(|_| grown.0 < self.0);
-        let above = STOPS.into_iter().find(|&stop| stop >= grown.1).filter(|_| grown.1 > self.1);
-        Self(below.unwrap_or(self.0), above.unwrap_or(self.1))
-    }
-}
+const ANY_LENGTH: Interval = Interval::new(0, i64::MAX);
 
 /// The instructions that ranges make cheaper.
 #[derive(Default)]
@@ -79,19 +31,19 @@ pub(crate) struct Ranges {
 
 /// The range of each register.
 #[derive(Clone, PartialEq, Eq)]
-struct State(Vec<Range>);
+struct State(Vec<Interval>);
 
 impl State {
-    fn of(&self, operand: Operand) -> Range {
+    fn of(&self, operand: Operand) -> Interval {
         match operand {
-            Operand::Constant(constant) => Range(constant, constant),
+            Operand::Constant(constant) => Interval::new(constant, constant),
             Operand::Register(register) => self.0[register.index()],
         }
     }
 
     fn given(mut self, Comparison { operator, left, right }: Comparison) -> Option<Self> {
         for (subject, operator, other) in [(left, operator, right), (right, operator.swapped()?, left)] {
-            let range = self.of(subject).given(operator, self.of(other))?;
+            let range = self.of(subject).satisfying(operator, self.of(other))?;
             subject.register().into_iter().for_each(|register| self.0[register.index()] = range);
         }
         Some(self)
@@ -102,9 +54,12 @@ impl State {
         let shapes = &outline.function.registers;
         let is_proved = match *instruction {
             Instruction::Load { array, index, .. } | Instruction::Store { array, index, .. } => {
-                self.of(index).0 >= 0 && self.of(index).1 < self.0[array.index()].0
+                let (least, greatest) = self.of(index).bounds();
+                least >= 0 && greatest < self.0[array.index()].bounds().0
             }
-            Instruction::Binary { operator, left, .. } => operator.is_division() && self.of(left).0 >= 0,
+            Instruction::Binary { operator, left, .. } => {
+                operator.is_division() && self.of(left).bounds().0 >= 0
+            }
             _ => false,
         };
         let result = match *instruction {
@@ -112,8 +67,8 @@ impl State {
             Instruction::Binary { operator, left, right, .. } => {
                 Some(self.of(left).apply(operator, self.of(right)))
             }
-            Instruction::Select { if_true, if_false, .. } => Some(self.of(if_true).hull(self.of(if_false))),
-            Instruction::Allocate { length, .. } => self.of(length).given(Equal, ANY_LENGTH),
+            Instruction::Select { if_true, if_false, .. } => Some(self.of(if_true).union(self.of(if_false))),
+            Instruction::Allocate { length, .. } => self.of(length).satisfying(Equal, ANY_LENGTH),
             Instruction::Length { array, .. } => Some(self.0[array.index()]),
             _ => None,
         };
@@ -121,10 +76,9 @@ impl State {
         if matches!(instruction, Instruction::Free { .. })
             || calls_may_free && matches!(instruction, Instruction::Call { .. })
         {
-            shapes
-                .iter()
-                .filter(|(_, shape)| **shape != Shape::Number)
-                .for_each(|(array, _)| self.0[array.index()].0 = 0);
+            shapes.iter().filter(|(_, shape)| **shape != Shape::Number).for_each(|(array, _)| {
+                self.0[array.index()] = self.0[array.index()].union(Interval::new(0, 0))
+            });
         }
         if let Some(destination) = instruction.destination() {
             self.0[destination.index()] = result.unwrap_or(unknown(outline, destination));
@@ -133,8 +87,8 @@ impl State {
     }
 }
 
-fn unknown(outline: &Outline<'_>, register: Register) -> Range {
-    if outline.function.registers[register] == Shape::Number { ANY } else { ANY_LENGTH }
+fn unknown(outline: &Outline<'_>, register: Register) -> Interval {
+    if outline.function.registers[register] == Shape::Number { Interval::FULL } else { ANY_LENGTH }
 }
 
 impl Ranges {
@@ -173,7 +127,11 @@ impl Ranges {
                 outline.successors(block).zip(ways).filter_map(|(to, it)| Some((to, it?)))
             {
                 for (new, &old) in state.0.iter_mut().zip(states[successor].iter().flat_map(|old| &old.0)) {
-                    *new = if successor <= block { old.widened(*new) } else { old.hull(*new) };
+                    *new = if successor <= block {
+                        old.widened_to(&STOPS, old.union(*new))
+                    } else {
+                        old.union(*new)
+                    };
                 }
                 if states[successor].as_ref() != Some(&state) {
                     states[successor] = Some(state);

@@ -71,19 +71,12 @@ impl<'a> Translator<'a> {
         let Plan { function, flow, pins, .. } = self.plan;
         self.pins = pins.of(block);
         self.uses.clear();
-        // Steps are paid for in advance, but never across output, so a limit cuts that where it should.
-        let ends_stretch = |address: Address| {
-            matches!(function.code[address], Instruction::Call { .. } | Instruction::Print { .. })
-        };
-        let mut paid = self.counting == Counting::Off;
         for address in flow.addresses(block) {
-            if !paid {
-                let mut rest = (address.as_u32()..flow.last(block).as_u32()).map(Address::from_u32);
-                let last = rest.find(|&later| ends_stretch(later)).unwrap_or(flow.last(block));
-                let steps = last.as_u32() - address.as_u32() + 1;
+            if self.counting == Counting::On
+                && let Some(steps) = flow.steps_due(function, address)
+            {
                 self.trees.push(Tree::leaf(Head::Count, Detail::Word(steps.into())).checked_at(address));
             }
-            paid = self.counting == Counting::Off || !ends_stretch(address);
             self.instruction(address);
         }
         std::mem::take(&mut self.trees)
