@@ -51,7 +51,7 @@ extern "C" fn make_room(run: &mut Run<'_>, frame_pointer: usize, _: i64, level: 
     let level = Level::from_word(level);
     run.admit(level, Caller { frame_pointer, place: None });
     if level.position as usize > LAST_POSITION || !run.stack.has_room() {
-        run.fail(Limit::Memory(run.limits.max_memory).into(), Caller { frame_pointer, place: None });
+        run.fail(run.machine.refused().into(), Caller { frame_pointer, place: None });
     }
     0
 }
