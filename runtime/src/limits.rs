@@ -15,12 +15,20 @@ pub struct Limits {
     /// Time that may pass on the wall clock from the start of the run, if it is limited.
     /// `wasm32-unknown-unknown` has no clock, so there it has no effect: limit the steps instead.
     pub max_time: Option<Duration>,
+    /// Bytes of all the arrays that are ever made, freed or not, if they are limited. An element counts as 8.
+    pub max_allocated: Option<u64>,
 }
 
 impl Default for Limits {
-    /// No limit on steps or time, 1,000,000 calls and 1 GiB.
+    /// No limit on steps, time or allocation, 1,000,000 calls and 1 GiB.
     fn default() -> Self {
-        Self { max_steps: None, max_depth: 1_000_000, max_memory: 1 << 30, max_time: None }
+        Self {
+            max_steps: None,
+            max_depth: 1_000_000,
+            max_memory: 1 << 30,
+            max_time: None,
+            max_allocated: None,
+        }
     }
 }
 
@@ -47,6 +55,12 @@ impl Limits {
     #[must_use]
     pub fn with_max_time(self, time: Duration) -> Self {
         Self { max_time: Some(time), ..self }
+    }
+
+    /// These limits, with at most `bytes` bytes in all the arrays that are ever made.
+    #[must_use]
+    pub fn with_max_allocated(self, bytes: u64) -> Self {
+        Self { max_allocated: Some(bytes), ..self }
     }
 
     /// Whether a run must count its steps to keep these limits. The count also says when to read the clock.

@@ -19,6 +19,9 @@ const FEWEST_TO_TRIM: u64 = 8 << 20;
 pub struct MemoryMeter {
     used: u64,
     limit: u64,
+    /// The bytes of all the elements that were ever made, and their limit.
+    allocated: u64,
+    most_allocated: u64,
     /// Headers that are paid for and not in use.
     idle_headers: u64,
     /// Bytes of stack that are paid for and not in use.
@@ -40,6 +43,8 @@ impl MemoryMeter {
         Self {
             used: 0,
             limit: limits.max_memory,
+            allocated: 0,
+            most_allocated: limits.max_allocated.unwrap_or(u64::MAX),
             idle_headers: 0,
             idle_stack: 0,
             roomy_until,
@@ -111,7 +116,12 @@ impl MemoryMeter {
             return Err(Trap::NegativeLength { length }.into());
         }
         let header = if self.idle_headers == 0 { Self::HEADER_BYTES } else { 0 };
-        self.charge((length as u64).saturating_mul(8).saturating_add(ALLOCATOR_BYTES + header))?;
+        let bytes = (length as u64).saturating_mul(8);
+        self.charge(bytes.saturating_add(ALLOCATOR_BYTES + header))?;
+        self.allocated = self.allocated.saturating_add(bytes);
+        if self.allocated > self.most_allocated {
+            return Err(Limit::Allocated(self.most_allocated).into());
+        }
         self.idle_headers = self.idle_headers.saturating_sub(1);
         Ok(usize::try_from(length).map_err(|_| self.exceeded())?)
     }
@@ -139,6 +149,17 @@ impl MemoryMeter {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn freed_arrays_still_count_as_allocated() {
+        let mut memory = MemoryMeter::new(&Limits::default().with_max_allocated(160));
+        for _ in 0..2 {
+            assert_eq!(memory.charge_array(10), Ok(10));
+            memory.refund_array(10);
+        }
+        assert_eq!(memory.charge_array(0), Ok(0));
+        assert_eq!(memory.charge_array(1), Err(Limit::Allocated(160).into()));
+    }
 
     #[test]
     fn headers_and_frames_are_paid_for_once() {

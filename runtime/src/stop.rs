@@ -53,6 +53,9 @@ pub enum Limit {
     /// [`Limits::max_time`](crate::Limits::max_time).
     #[error("time limit reached: the run needs more than {} seconds", .0.as_secs_f64())]
     Time(Duration),
+    /// [`Limits::max_allocated`](crate::Limits::max_allocated).
+    #[error("allocation limit reached: the run makes arrays of more than {0} bytes in all")]
+    Allocated(u64),
     /// The system refused memory that the run's own limit allows. The value is the bytes that arrays and
     /// stack would have come to, counted as for [`Limits::max_memory`](crate::Limits::max_memory).
     #[error("system memory limit reached: the system refused to let arrays and stack grow to {0} bytes")]
