@@ -7,10 +7,12 @@ use simp_compiler::{
     Diagnostics,
     pipeline::{Options, Pipeline, Rejected, Step},
 };
+use simp_proof::{StepVerdict, judge_step};
+use simp_views::remarks;
 
 use crate::{
-    CompileError, Diagnostic, Event, Flavour, Language, Munch, Optimization, Pass, Program, Source, Timings,
-    clock,
+    CompileError, Diagnostic, Event, Flavour, Language, Munch, Optimization, Pass, Program, Source,
+    StepProofs, Timings, clock,
 };
 
 /// The settings with which sources are compiled.
@@ -22,6 +24,10 @@ pub struct Compiler {
     munch: Munch,
     flavour: Flavour,
     verify: bool,
+    tells_remarks: bool,
+    proves_passes: bool,
+    /// Whether whoever watches the steps needs a record of each pass.
+    is_recorded: bool,
     observer: Option<Observer>,
     /// Whether the observer has been told of the source's warnings already.
     is_repeat: bool,
@@ -72,6 +78,19 @@ impl Compiler {
         Self { verify, ..self }
     }
 
+    /// This compiler, telling its observer of each [remark](Event::Remarked) of each pass, or not.
+    #[must_use]
+    pub fn with_remarks(self, tells_remarks: bool) -> Self {
+        Self { tells_remarks, ..self }
+    }
+
+    /// This compiler, trying to [prove](Event::PassJudged) each pass that changes a program, or not. If an input
+    /// shows that one changed what the program does, the compilation fails with an internal error.
+    #[must_use]
+    pub fn with_pass_proofs(self, proves_passes: bool) -> Self {
+        Self { proves_passes, ..self }
+    }
+
     /// This compiler, telling `observer` of each pass that changes a program, and of the warnings and
     /// timings of each compilation.
     #[must_use]
@@ -109,7 +128,12 @@ impl Compiler {
 impl Compiler {
     /// This compiler, for work that the caller did not ask to see.
     pub(crate) fn unobserved(&self) -> Self {
-        Self { observer: None, ..self.clone() }
+        Self { observer: None, tells_remarks: false, proves_passes: false, ..self.clone() }
+    }
+
+    /// This compiler, for a caller that watches what each pass was given and what it said.
+    pub(crate) fn recording(&self) -> Self {
+        Self { is_recorded: true, ..self.clone() }
     }
 
     /// This compiler, for a source whose warnings have been told once.
@@ -139,24 +163,62 @@ impl Compiler {
         let options = Options { munch: self.munch, flavour: self.flavour, passes, verify: self.verify };
 
         let (mut diagnostics, mut timings) = (Diagnostics::default(), Timings::default());
+        let (mut proofs, mut miscompile) = (StepProofs::default(), None);
         let mut record = |step: Step<'_>| {
             timings.steps.push((step.name, step.time));
-            step.changed.inspect(|&ssa| self.tell(&Event::PassChanged { pass: step.name, ssa }));
+            self.tell_of_pass(source, &step);
+            if self.proves_passes && miscompile.is_none() {
+                miscompile = self.prove(source, &step, &mut proofs).err();
+            }
             watch(&step);
         };
         let pipeline = Pipeline::new(source, self.language, &options, &mut diagnostics);
-        let result = stages(&mut pipeline.timed_by(clock::now).observed(&mut record));
+        let pipeline = pipeline.recorded(self.is_recorded || self.tells_remarks || self.proves_passes);
+        let mut result = stages(&mut pipeline.timed_by(clock::now).observed(&mut record));
 
+        if let Some(error) = miscompile {
+            diagnostics.report(error);
+            result = Err(Rejected);
+        }
         if self.is_repeat && result.is_ok() {
             diagnostics = Diagnostics::default();
         }
         let (kept, omitted): (Vec<_>, _) =
             (diagnostics.sorted().into_iter().cloned().collect(), diagnostics.omitted());
-        self.tell(&Event::Finished { source, diagnostics: &kept, omitted, timings: &timings });
+        let proofs = (self.proves_passes && result.is_ok()).then_some(proofs);
+        self.tell(&Event::Finished { source, diagnostics: &kept, omitted, timings: &timings, proofs });
         match result {
             Ok(stage) => Ok((stage, kept)),
             Err(Rejected) => Err(CompileError::new(source, kept, omitted)),
         }
+    }
+
+    fn tell_of_pass(&self, source: &Source, &Step { name: pass, changed, record, .. }: &Step<'_>) {
+        let Some(ssa) = changed else { return };
+        if let Some(record) = record.filter(|_| self.tells_remarks) {
+            for remark in &remarks::explain(record, ssa, source) {
+                self.tell(&Event::Remarked { source, pass, remark });
+            }
+        }
+        self.tell(&Event::PassChanged { pass, ssa });
+    }
+
+    /// Tries to prove `step`, if it is a pass that changed the program. The error is that it is refuted.
+    fn prove(&self, source: &Source, step: &Step<'_>, proofs: &mut StepProofs) -> Result<(), Diagnostic> {
+        let (pass, Some((record, after))) = (step.name, step.record.zip(step.changed)) else { return Ok(()) };
+        let is_proved = match judge_step(record.before, after) {
+            StepVerdict::Proved => true,
+            StepVerdict::Unproved => false,
+            StepVerdict::Refuted { input } => {
+                let message =
+                    format!("internal error: `{pass}` changed what the program does on the input {input}");
+                return Err(Diagnostic::error(message).note("this is a bug in simpc, not in the program"));
+            }
+        };
+        proofs.steps += 1;
+        proofs.proved += usize::from(is_proved);
+        self.tell(&Event::PassJudged { source, pass, is_proved });
+        Ok(())
     }
 
     /// Refuses to make `what` unless the compiler is set to one of `languages`.
@@ -181,6 +243,7 @@ impl Compiler {
             diagnostics: &diagnostics,
             omitted: 0,
             timings: &Timings::default(),
+            proofs: None,
         });
         CompileError::new(source, diagnostics, 0)
     }

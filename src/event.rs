@@ -2,6 +2,8 @@
 
 use std::{fmt, time::Duration};
 
+pub use simp_views::remarks::Remark;
+
 use crate::{Diagnostic, Source, Table, wording::milliseconds};
 
 /// Something that has just happened in a compilation. See [`Compiler::with_observer`](crate::Compiler::with_observer).
@@ -15,6 +17,28 @@ pub enum Event<'a> {
         /// The SSA that it left.
         ssa: &'a dyn fmt::Display,
     },
+    /// A pass has said what it did. See [`Compiler::with_remarks`](crate::Compiler::with_remarks).
+    #[non_exhaustive]
+    Remarked {
+        /// What is being compiled.
+        source: &'a Source,
+        /// The name of the pass.
+        pass: &'static str,
+        /// What it said.
+        remark: &'a Remark,
+    },
+    /// A proof has been tried for a pass that changed the program. See
+    /// [`Compiler::with_pass_proofs`](crate::Compiler::with_pass_proofs).
+    #[non_exhaustive]
+    PassJudged {
+        /// What is being compiled.
+        source: &'a Source,
+        /// The name of the pass.
+        pass: &'static str,
+        /// Whether the program is proved to behave as it did before, on every input. If not, the prover has
+        /// found neither a proof nor a difference.
+        is_proved: bool,
+    },
     /// The compilation is over, whether or not the source was accepted.
     #[non_exhaustive]
     Finished {
@@ -26,7 +50,19 @@ pub enum Event<'a> {
         omitted: usize,
         /// How long it took.
         timings: &'a Timings,
+        /// How many of its steps were proved, if proofs were asked for and it was accepted.
+        proofs: Option<StepProofs>,
     },
+}
+
+/// The proofs of one compilation. A step is a run of a pass that changed the program.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct StepProofs {
+    /// How many steps there were.
+    pub steps: usize,
+    /// How many of them were proved.
+    pub proved: usize,
 }
 
 /// How long each stage and pass of a compilation took.

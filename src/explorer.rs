@@ -1,13 +1,15 @@
 //! The page of `simpc explore`.
 
 use serde_json::{Value as Json, json};
-use simp_compiler::ir::Program;
-use simp_views::explorer::{self, PassRun, Stages};
+use simp_compiler::{import, ir::Program};
+use simp_views::explorer::{
+    self, PassRuns, Stages,
+    limits::{OF_PROGRAM, Size},
+};
 
 use crate::{Comparison, CompileError, Compiler, Diagnostic, Exploration, Focus, Language, RunError, Source};
 
-/// The largest program that gets a page, in φs and instructions of SSA and in bytes of text.
-const MOST_INSTRUCTIONS: usize = 30_000;
+/// The longest text that gets a page.
 const MOST_BYTES: usize = 2 << 20;
 
 /// Where the runs that are counted stop without a step limit, so that an endless program gets its page.
@@ -34,24 +36,31 @@ impl Compiler {
     /// Compiles `source`, and keeps what each stage and pass made of it. PA or SSA that parses and has
     /// errors gets its first stage alone, with the errors as warnings.
     pub fn explore<'a>(&self, source: &'a Source) -> Result<Explorer<'a>, CompileError> {
+        if source.text().len() > MOST_BYTES || self.has_too_many_phis(source) {
+            return Err(self.reject(source, too_large(source)));
+        }
         let is_broken = self.language != Language::Simp && self.unobserved().check(source).is_err();
-        let mut passes = Vec::new();
+        let mut passes = PassRuns::default();
         let (stages, _) =
-            self.observed(source, &mut |step| passes.extend(PassRun::of(step)), |pipeline| {
+            self.recording().observed(source, &mut |step| passes.observe(step), |pipeline| {
                 if is_broken {
                     let written = pipeline.pa_for_analysis()?;
-                    let fits = size(&Program::from_listing(written.clone())) <= MOST_INSTRUCTIONS;
-                    return Ok((fits && source.text().len() <= MOST_BYTES)
-                        .then(|| Stages::broken(written, self.language)));
+                    let fits = Size::of(&Program::from_listing(written.clone())).is_within(OF_PROGRAM);
+                    return Ok(fits.then(|| Stages::broken(written, self.language)));
                 }
                 let first = pipeline.pa()?;
                 let ssa = pipeline.construct(first.clone())?;
-                let fits = size(&ssa) <= MOST_INSTRUCTIONS && source.text().len() <= MOST_BYTES;
+                let fits = Size::of(&ssa).is_within(OF_PROGRAM);
                 fits.then(|| Stages::compile(pipeline, self.language, first, ssa)).transpose()
             })?;
         let mut stages = stages.ok_or_else(|| self.reject(source, too_large(source)))?;
         stages.passes = passes;
         Ok(Explorer { source, stages, compiler: self.unobserved() })
+    }
+
+    /// Whether the SSA form of `source` is too large even to build and measure.
+    fn has_too_many_phis(&self, source: &Source) -> bool {
+        self.unobserved().through(source, |pipeline| pipeline.pa()).is_ok_and(|pa| import::is_tangled(&pa))
     }
 }
 
@@ -87,15 +96,10 @@ impl Explorer<'_> {
     }
 }
 
-fn size(program: &Program) -> usize {
-    let blocks = program.functions.values().flat_map(|function| function.laid_out());
-    blocks.map(|(_, block)| block.phis.len() + block.instructions.len() + 1).sum()
-}
-
 fn too_large(source: &Source) -> Diagnostic {
-    let mebibytes = MOST_BYTES >> 20;
+    let (Size { instructions, phi_operands }, mebibytes) = (OF_PROGRAM, MOST_BYTES >> 20);
     Diagnostic::error(format!("`{}` is too large for a page", source.name()))
-        .note(format!("the limits are {MOST_INSTRUCTIONS} instructions of SSA and {mebibytes} MiB of text"))
+        .note(format!("the limits are {instructions} instructions of SSA, {phi_operands} operands of φs and {mebibytes} MiB of text"))
         .help("`--emit` and `--print-passes` show the stages of a program of any size")
 }
 

@@ -21,7 +21,7 @@ use crate::{
     import::{self, Dialect},
     ir::{Listing, Program},
     lower::{self, Munch},
-    opt::{self, Level, Pass},
+    opt::{self, Level, Pass, Record, Report},
     ssa::{self, Flavour, Relocated},
     syntax::{self, ast},
     wasm::{self, ExportName, Interface},
@@ -90,6 +90,8 @@ pub struct Step<'a> {
     pub time: Duration,
     /// The SSA that it left, if it is a pass and changed something.
     pub changed: Option<&'a Program>,
+    /// What that pass was given and what it says of its changes, if the passes are [recorded](Pipeline::recorded).
+    pub record: Option<Record<'a>>,
 }
 
 /// One compilation of one source.
@@ -99,13 +101,14 @@ pub struct Pipeline<'a> {
     options: &'a Options,
     diagnostics: &'a mut Diagnostics,
     observer: Option<&'a mut dyn FnMut(Step<'_>)>,
+    is_recorded: bool,
     clock: fn() -> Duration,
     elapsed: Duration,
 }
 
 /// From the text to each stage.
 impl Pipeline<'_> {
-    /// The tokens of SIMP, as text: the parser takes them one by one, and no list is ever made.
+    /// The tokens of SIMP, as text.
     pub fn tokens(&mut self) -> Result<String, Rejected> {
         let tokens = syntax::show_tokens(self.source, self.diagnostics);
         self.unless_rejected(tokens)
@@ -293,11 +296,20 @@ impl Pipeline<'_> {
     pub fn optimize(&mut self, mut ssa: Program) -> Result<Program, Rejected> {
         self.verify("into-ssa", &ssa)?;
         let mut start = (self.clock)();
-        opt::run(&mut ssa, &self.options.passes, |report, program| {
-            let time = (self.clock)() - start;
-            self.record(Step { name: report.name, time, changed: report.changed.then_some(program) });
-            self.verify(report.name, program).inspect(|()| start = (self.clock)())
-        })?;
+        let run = if self.is_recorded { opt::run_recorded } else { opt::run };
+        run(
+            &mut ssa,
+            &self.options.passes,
+            |Report { name, changed, record }: Report, program: &Program| {
+                let time = (self.clock)() - start;
+                // Code that is not valid can be printed, but neither explained nor proved.
+                let verified = self.verify(name, program);
+                let record = record.filter(|_| verified.is_ok());
+                self.tell(Step { name, time, changed: changed.then_some(program), record });
+                start = (self.clock)();
+                verified
+            },
+        )?;
         Ok(ssa)
     }
 
@@ -344,6 +356,7 @@ impl<'a> Pipeline<'a> {
             options,
             diagnostics,
             observer: None,
+            is_recorded: false,
             clock: Duration::default,
             elapsed: Duration::ZERO,
         }
@@ -353,6 +366,12 @@ impl<'a> Pipeline<'a> {
     #[must_use]
     pub fn observed(self, observer: &'a mut dyn FnMut(Step<'_>)) -> Self {
         Self { observer: Some(observer), ..self }
+    }
+
+    /// This compilation, with the observer given a [`Record`] of each pass that changes the program, or not.
+    #[must_use]
+    pub fn recorded(self, is_recorded: bool) -> Self {
+        Self { is_recorded, ..self }
     }
 
     /// This compilation, timed by `clock`. The compiler has no clock of its own, so without one no time passes.
@@ -370,11 +389,11 @@ impl<'a> Pipeline<'a> {
     pub fn timed<T>(&mut self, name: &'static str, stage: impl FnOnce(&mut Diagnostics) -> T) -> T {
         let start = (self.clock)();
         let result = stage(self.diagnostics);
-        self.record(Step { name, time: (self.clock)() - start, changed: None });
+        self.tell(Step { name, time: (self.clock)() - start, changed: None, record: None });
         result
     }
 
-    fn record(&mut self, step: Step<'_>) {
+    fn tell(&mut self, step: Step<'_>) {
         self.elapsed += step.time;
         if let Some(observer) = &mut self.observer {
             observer(step);

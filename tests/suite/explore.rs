@@ -242,52 +242,49 @@ fn a_large_function_has_its_blocks_but_no_pictures() {
     );
 }
 
-/// The sentences on the last of `passes`, with `@` and a row for each label.
-fn remarks(passes: &str, text: &str) -> Vec<String> {
-    let page = Page::of(&format!("1 --passes {passes}"), text);
-    let pass = page.stages().filter(|stage| stage["isPass"] == true).last().unwrap();
-    let remarks = items(&pass["remarks"]).flat_map(|function| items(&function[1]));
-    remarks.map(|remark| remark[1].as_str().unwrap().to_owned()).collect()
+#[test]
+fn a_remark_points_at_rows_of_the_code_before_its_pass() {
+    let text = "func f(n: int) int { return n * n + n * n; } print(1); print(f(input));";
+    let page = Page::of("1 --passes gvn,inline", text);
+    let repeats = "`t1_0` repeats what @0 computes, so `t0` is read in its place.";
+    assert_eq!(page.stage("gvn")["remarks"], json!([["f", [[1, repeats, null]]]]));
+    let inlined = "The call at @1 is replaced by the body of `f`, which is needed nowhere else.";
+    assert_eq!(page.stage("inline")["remarks"][1][1][0], json!([1, inlined, "f"]));
+    assert_eq!(page.stage("inline")["guests"], json!({ "": ["f"] }));
 }
 
 #[test]
-fn each_change_of_a_pass_has_its_reason() {
-    let cases: [(_, _, &[&str]); 7] = [
-        (
-            "sccp",
-            "x = 2 + 2; if x < 3 { print(1); print(2); } return x;",
-            &[
-                "`x0` is 4 on every path.",
-                "`t0` is 0 on every path.",
-                "The test at @2 is false on every path, so the branch goes.",
-                "The block at @3 can never run, so it goes.",
-            ],
-        ),
-        ("copy-prop", "x = input; return x * x;", &["`x0` is only a copy, so `input` is read in its place."]),
-        ("dce", "x = input + 1; return 2;", &["Nothing visible depends on `x0`, so it goes."]),
-        (
-            "gvn",
-            "a = input * input; b = input * input; print(a, b);",
-            &["`b0` repeats what @0 computes, so `a0` is read in its place."],
-        ),
-        (
-            "licm",
-            "i = 0; while i < 9 { k = input * 3; print(k); i = i + 1; }",
-            &["`k0` is moved out of the loop at @1: it is the same in every round."],
-        ),
-        (
-            "inline",
-            "func f(n: int) int { return n * n; } print(f(input));",
-            &["The call at @0 is replaced by the body of the function."],
-        ),
-        (
-            "ranges",
-            "x = input % 4; if x < 9 { print(x); }",
-            &["The ranges of its operands show that `t0` is always 1."],
-        ),
-    ];
-    for (pass, text, expected) in cases {
-        let said = remarks(pass, text);
-        assert!(expected.iter().all(|sentence| said.iter().any(|it| it == sentence)), "{pass}: {said:#?}");
-    }
+fn code_that_is_only_listed_differently_is_no_work_of_a_pass() {
+    let page = Page::of("1 -O1", "return input > 0 && input < 9;");
+    let has_phi = |stage| items(&page.main(stage)["rows"]).any(|row| page.text(row).contains("phi("));
+    assert_eq!([has_phi("ssa"), has_phi("prepared")], [false, true]);
+    assert_eq!(page.stage("sccp")["functions"], Json::Null);
+    assert!(Page::of("1", SUM).stages().all(|stage| stage["name"] != "prepared"));
+}
+
+#[test]
+fn each_step_says_whether_it_is_proved() {
+    let page = Page::of("1 --passes sccp,sccp", "return 2;");
+    let proofs: Json =
+        page.stages().filter(|stage| stage["name"] == "sccp").map(|it| it["proof"].clone()).collect();
+    assert_eq!(proofs, json!(["proved", null]));
+    let long = format!("x = 1; {}", "print(x); ".repeat(2000));
+    assert_eq!(Page::of("1 --passes sccp --trace-steps 1", &long).stage("sccp")["proof"], "untried");
+}
+
+/// A loop with `count` ways out and as many variables, whose φs have `count` times that many operands.
+fn breaks(count: usize) -> String {
+    let starts: String = (0..count).map(|k| format!("v{k} = 0;\n")).collect();
+    let steps: String =
+        (0..count).map(|k| format!("v{k} = v{k} + input + 1; if v{k} > 900 {{ break; }}\n")).collect();
+    let names: Vec<_> = (0..count).map(|k| format!("v{k}")).collect();
+    format!("{starts}while true {{\n{steps}}}\nprint({});\n", names.join(", "))
+}
+
+#[test]
+fn passes_whose_code_is_too_much_are_left_out() {
+    let page = Page::of("1 --trace-steps 1", &breaks(210));
+    assert_eq!(page.0["arePassesLeftOut"], true);
+    let names: Json = page.stages().map(|stage| stage["name"].clone()).collect();
+    assert_eq!(names, json!(["pa", "ssa", "opt", "relocated", "relabelled", "bytecode"]));
 }

@@ -74,3 +74,34 @@ fn every_other_message_is_json_too() {
         assert!(error["kind"] == "error" && error["message"].as_str().unwrap().contains(part), "{error}");
     }
 }
+
+const SQUARE: &str = "func sq(x: int) int { return x * x; }\nreturn sq(3) + input;";
+
+#[test]
+fn a_remark_is_one_line_with_its_place_and_its_pass() {
+    let finished = simpc_line("run - 1 --remarks --passes inline,sccp").stdin(SQUARE).succeeds();
+    assert_eq!(finished.stdout, "10\n");
+    let last = finished.stderr.lines().last();
+    assert_eq!(last, Some("<stdin>:1:30: sccp: `t2` is 9 on every path. (inlined at 2:8)"));
+
+    let all = messages("run - 1 --remarks --passes inline,sccp", SQUARE, 0);
+    assert_eq!(all.len(), finished.stderr.lines().count());
+    assert_fields(&all[0], json!({ "pass": "inline", "reason": "dropped", "function": "sq" }));
+    let expected = json!({
+        "kind": "remark", "pass": "sccp", "reason": "constant", "message": "`t2` is 9 on every path.",
+        "file": "<stdin>", "line": 1, "column": 30, "end_line": 1, "end_column": 35, "function": null,
+        "inlined_at": [{ "line": 2, "column": 8, "end_line": 2, "end_column": 13 }],
+    });
+    assert_eq!(all.last(), Some(&expected));
+}
+
+#[test]
+fn each_pass_that_changed_something_is_proved_or_said_not_to_be() {
+    let (line, text) = ("run - 1 --prove-passes --passes sccp,sccp", "return 2;");
+    let finished = simpc_line(line).stdin(text).succeeds();
+    assert!(finished.stderr.starts_with("sccp: proved\nnote"), "{}", finished.stderr);
+    finished.says("note: 1 of 1 step proved");
+    let first = &messages(line, text, 0)[0];
+    assert_eq!(*first, json!({ "kind": "proof", "pass": "sccp", "proved": true, "file": "<stdin>" }));
+    simpc_line("run - 1 --prove-passes -O0").stdin(text).succeeds().says("there is no step to prove");
+}

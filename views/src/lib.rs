@@ -13,6 +13,7 @@ mod table;
 pub mod analyses;
 pub mod derivation;
 pub mod explorer;
+pub mod remarks;
 
 pub use choice::Choice;
 pub use format::Format;

@@ -5,11 +5,11 @@ import {
   SOURCE,
   SOURCE_LINES,
   firstLineOf,
+  isLineOf,
   lineAt,
   setData,
 } from "../../views/src/explorer/script/data.js";
 import { byId, html, prose, replace } from "../../views/src/explorer/script/dom.js";
-import { functionOfLine } from "../../views/src/explorer/script/input.js";
 import { marksOf } from "../../views/src/explorer/script/marks.js";
 import { bodyOn, takeOver } from "../../views/src/explorer/script/panes.js";
 import { render } from "../../views/src/explorer/script/render.js";
@@ -17,6 +17,7 @@ import {
   SIDES,
   currentSelection,
   focusOfView,
+  functionOfLine,
   settle,
   state,
   update,
@@ -106,7 +107,7 @@ function obstacle(error, isEmpty) {
 function markEditor(focus) {
   const [editor, { spans }] = [EDITORS[state.text], marksOf(SOURCE, focus)];
   const marks = spans.filter(({ mark }) => mark !== "fault");
-  const elsewhere = SOURCE_LINES.filter((line) => line.owner !== state.function);
+  const elsewhere = SOURCE_LINES.filter((line) => !isLineOf(state.function, line));
   editor.setMarks(
     marks,
     elsewhere.map((line) => line.number),

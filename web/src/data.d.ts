@@ -16,8 +16,12 @@ declare namespace Explorer {
     /** A string says why there is no picture. */
     pictures: (Picture | string)[];
     functions: Code[];
-    /** The start and end of a text in the source, and then those of each inlined call around it. */
-    origins: number[][];
+    /** The start, end and function of a text in the source, and then those of each inlined call around it. */
+    origins: (number | string)[][];
+    /** Two entries for each value: the first of `stages` that has it, and the value that it was made from. */
+    values: (number | null)[];
+    /** Whether `stages` lacks the passes, whose code would be too much. */
+    arePassesLeftOut: boolean;
     /** The playground asks for these apart. */
     counts?: Counts;
   }
@@ -38,10 +42,17 @@ declare namespace Explorer {
     isPass: boolean;
     /** A pass that changed nothing may have none. The main program has the empty name. */
     functions?: [name: string, code: number][];
-    remarks?: [name: string, remarks: [row: number, sentence: string][]][];
+    /** A pass has these two if it is in focus and changed something. */
+    remarks?: [name: string, remarks: Remark[]][];
+    proof?: "proved" | "unproved" | "untried";
+    /** For each function, those that are inlined in it. It holds until a later stage has another. */
+    guests?: Record<string, string[]>;
     /** It is null if the stage can run, and its run was not asked for. */
     run?: Run | null;
   }
+
+  /** Rows are those before the pass, and `@7` stands for the label of row 7. Only an inlined call has a callee. */
+  type Remark = [row: number | null, sentence: string, callee: string | null];
 
   /** Its kind is 0 for an instruction, 1 for a φ, and 2 for a copy that stands for a φ. */
   type Instruction = [
@@ -50,6 +61,7 @@ declare namespace Explorer {
     assigns: string | null,
     stem: string | null,
     reads: string[],
+    value: number | null,
   ];
 
   type Label = number | string;
@@ -59,6 +71,7 @@ declare namespace Explorer {
     rows: [label: Label, instruction: number, origin: number][];
     heading: string | null;
     parameters: string[];
+    parameterValues: (number | null)[];
     blocks?: Block[];
     /** By row. */
     constants?: Record<string, string>;

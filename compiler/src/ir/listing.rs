@@ -9,7 +9,7 @@ use super::{
     FunctionId, InlinedCall, InlinedCallId, Label, LabelNames, Operand, Operation, Origin, Signature,
     Variable, Variables,
 };
-use crate::{Diagnostic, Symbols};
+use crate::{Diagnostic, Span, Symbols};
 
 /// What stands at a label, after its φs.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -241,6 +241,14 @@ impl Listing {
         self.functions
             .values()
             .any(|function| function.lines.array_windows().any(|[one, next]| one.label == next.label))
+    }
+
+    /// The source text of `origin`, and then that of each inlined call around it. Each but the last comes with
+    /// the name of the inlined function in which it stands.
+    pub fn spans(&self, origin: Origin) -> impl Iterator<Item = (Option<&str>, Span)> {
+        let call = |origin: &Origin| origin.inlined.map(|call| self.inlined_calls[call]);
+        let origins = std::iter::successors(Some(origin), move |inner| Some(call(inner)?.call));
+        origins.map(move |origin| (call(&origin).map(|call| &self.symbols[call.callee]), origin.span))
     }
 
     /// The name of a function; the main program has none.

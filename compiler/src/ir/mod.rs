@@ -33,4 +33,4 @@ pub use names::Names;
 pub use partition::{BlockLabels, Nodes};
 pub use phi_operands::PhiOperands;
 pub use print::Printer;
-pub use variable::{Name, Variable, Variables};
+pub use variable::{Name, Parent, Variable, Variables};

@@ -1,6 +1,6 @@
 //! Variables, and the names from which their printed names are made.
 
-use cranelift_entity::{Keys, PrimaryMap, SecondaryMap, entity_impl};
+use cranelift_entity::{Keys, PrimaryMap, SecondaryMap, entity_impl, packed_option::PackedOption};
 use hashbrown::HashMap;
 
 use crate::Symbol;
@@ -25,11 +25,21 @@ pub enum Name {
     Result,
 }
 
+/// The variable from which a pass made another, so that a value can be followed through copies of its code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Parent {
+    /// The inlined function that has it. Without one, it is of the same function.
+    pub callee: Option<Symbol>,
+    /// The variable.
+    pub variable: Variable,
+}
+
 /// The variables of one function.
 #[derive(Clone, Debug, Default)]
 pub struct Variables {
     names: PrimaryMap<Variable, (Name, Option<u32>)>,
     next_version: HashMap<Name, u32>,
+    parents: SecondaryMap<Variable, (PackedOption<Symbol>, PackedOption<Variable>)>,
 }
 
 impl Variables {
@@ -44,9 +54,18 @@ impl Variables {
         self.names.push((name, Some(version)))
     }
 
-    /// Adds the next version of the name of `variable`.
+    /// Adds the next version of the name of `variable`, which is its [parent](Self::parent).
     pub fn add_version_of(&mut self, variable: Variable) -> Variable {
-        self.add_version(self.name(variable))
+        let version = self.add_version(self.name(variable));
+        self.parents[version] = (None.into(), variable.into());
+        version
+    }
+
+    /// Adds a copy of one of the `variables` of the function `callee`, which is being inlined.
+    pub(crate) fn add_inlined(&mut self, callee: Symbol, variables: &Self, variable: Variable) -> Variable {
+        let copy = self.add_version(variables.name(variable));
+        self.parents[copy] = (callee.into(), variable.into());
+        copy
     }
 
     /// Makes `variable` the next version of `name`.
@@ -59,6 +78,7 @@ impl Variables {
         let mut names = Vec::from(std::mem::take(&mut self.names));
         names.truncate(count);
         self.names = names.into();
+        self.parents.resize(count);
     }
 
     fn take_version(&mut self, name: Name) -> u32 {
@@ -75,6 +95,12 @@ impl Variables {
     /// The version of `variable`, if it has one.
     pub fn version(&self, variable: Variable) -> Option<u32> {
         self.names[variable].1
+    }
+
+    /// What `variable` was made from, unless it is as SSA form was built, or is wholly new.
+    pub fn parent(&self, variable: Variable) -> Option<Parent> {
+        let (callee, parent) = self.parents[variable];
+        Some(Parent { callee: callee.expand(), variable: parent.expand()? })
     }
 
     /// Whether `variable` is `rret`, or a version of it.

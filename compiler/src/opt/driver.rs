@@ -1,24 +1,29 @@
 //! Runs passes over a program, and keeps what they share up to date.
 
+use std::mem;
+
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 
 use super::{
+    remark::{Equality, Record},
     table::{Pass, Scope},
     tidy::tidy,
-    tools::{Analyses, Budget, Changed},
+    tools::{Analyses, Budget, Changed, Remarks, Substitution},
 };
 use crate::{
     analysis::{Effects, Memory},
-    ir::{Function, FunctionId, Program},
+    ir::{Function, FunctionId, Operand, Operation, Program},
 };
 
 /// What one run of a pass did.
 #[derive(Clone, Copy, Debug)]
-pub struct Report {
+pub struct Report<'a> {
     /// The name of the pass.
     pub name: &'static str,
     /// Whether it changed the program.
     pub changed: bool,
+    /// If it did, and the run is [recorded](run_recorded): what it was given, and its remarks.
+    pub record: Option<Record<'a>>,
 }
 
 /// Runs `passes` in order on `program`, which is in SSA form, and calls `observe` after each.
@@ -26,6 +31,24 @@ pub struct Report {
 pub fn run<E>(
     program: &mut Program,
     passes: &[&'static Pass],
+    observe: impl FnMut(Report, &Program) -> Result<(), E>,
+) -> Result<(), E> {
+    drive(program, passes, false, observe)
+}
+
+/// As [`run`], with a [`Record`] of each pass that changes the program. That costs a copy of it for each.
+pub fn run_recorded<E>(
+    program: &mut Program,
+    passes: &[&'static Pass],
+    observe: impl FnMut(Report, &Program) -> Result<(), E>,
+) -> Result<(), E> {
+    drive(program, passes, true, observe)
+}
+
+fn drive<E>(
+    program: &mut Program,
+    passes: &[&'static Pass],
+    is_recorded: bool,
     mut observe: impl FnMut(Report, &Program) -> Result<(), E>,
 ) -> Result<(), E> {
     if passes.is_empty() {
@@ -33,19 +56,42 @@ pub fn run<E>(
     }
     let analyses = program.functions.values_mut().map(prepare).collect();
     let budget = &Budget::of(program);
+    let mut before = is_recorded.then(|| program.clone());
     let mut driver = Driver { program, analyses, budget, idle: SecondaryMap::new(), effects: None };
     for &pass in passes {
-        let changed = driver.run(pass);
-        observe(Report { name: pass.name, changed }, driver.program)?;
+        let mut remarks = Remarks::new(is_recorded);
+        let changed = driver.run(pass, &mut remarks);
+        let given = before.as_mut().filter(|_| changed).map(|it| mem::replace(it, driver.program.clone()));
+        let record = given.as_ref().map(|before| Record { before, remarks: remarks.list() });
+        observe(Report { name: pass.name, changed, record }, driver.program)?;
     }
     Ok(())
 }
 
 /// Drops what only a listing of the unoptimized code needs, and the blocks that cannot be reached.
 fn prepare(function: &mut Function) -> Analyses {
+    join_constant_results(function);
     function.release_result();
     function.blocks.values_mut().for_each(|block| block.keeps_goto = false);
     Analyses::of_graph(function.reachable_graph())
+}
+
+/// A listing hides the φs of `rret`, and needs `rret <- 0` on each way in. From here on the φ says that itself.
+fn join_constant_results(function: &mut Function) {
+    let mut phis = function.laid_out().flat_map(|(_, block)| &block.phis);
+    if !phis.any(|phi| function.variables.is_result(phi.destination)) {
+        return;
+    }
+    drop(phis);
+    let mut substitution = Substitution::default();
+    for instruction in function.instructions() {
+        if let Operation::Copy { source: source @ Operand::Constant(_) } = instruction.operation
+            && let Some(version) = instruction.destination.filter(|&it| function.variables.is_result(it))
+        {
+            substitution.replace(version, source, Equality::Copy);
+        }
+    }
+    substitution.apply(function, &mut Remarks::unheard());
 }
 
 struct Driver<'a> {
@@ -59,19 +105,24 @@ struct Driver<'a> {
 }
 
 impl Driver<'_> {
-    fn run(&mut self, pass: &'static Pass) -> bool {
+    fn run(&mut self, pass: &'static Pass, remarks: &mut Remarks) -> bool {
         let budget = self.budget;
         match pass.scope {
-            Scope::Function(run) => self.run_on_each(pass, |function, analyses, _| run(function, analyses)),
-            Scope::Recursion(run) => self.run_on_each(pass, run),
-            Scope::Copying(run) => {
-                self.run_on_each(pass, |function, analyses, _| run(function, analyses, budget))
+            Scope::Function(run) => self.run_on_each(pass, remarks, |function, analyses, _, remarks| {
+                run(function, analyses, remarks)
+            }),
+            Scope::Recursion(run) => self.run_on_each(pass, remarks, run),
+            Scope::Copying(run) => self.run_on_each(pass, remarks, |function, analyses, _, remarks| {
+                run(function, analyses, budget, remarks)
+            }),
+            Scope::Memory(run) => self.run_with_memory(pass, remarks, run),
+            Scope::CopyingWithMemory(run) => {
+                self.run_with_memory(pass, remarks, |function, analyses, memory, remarks| {
+                    run(function, analyses, memory, budget, remarks)
+                })
             }
-            Scope::Memory(run) => self.run_with_memory(pass, run),
-            Scope::CopyingWithMemory(run) => self
-                .run_with_memory(pass, |function, analyses, memory| run(function, analyses, memory, budget)),
             Scope::Program(run) => {
-                let changed = run(self.program, &self.analyses, budget);
+                let changed = run(self.program, &self.analyses, budget, remarks);
                 if changed {
                     self.analyses = self.program.functions.keys().map(|_| Analyses::default()).collect();
                     (self.idle, self.effects) = Default::default();
@@ -84,13 +135,15 @@ impl Driver<'_> {
     fn run_with_memory(
         &mut self,
         pass: &'static Pass,
-        run: impl Fn(&mut Function, &Analyses, Memory) -> Changed,
+        remarks: &mut Remarks,
+        run: impl Fn(&mut Function, &Analyses, Memory, &mut Remarks) -> Changed,
     ) -> bool {
         let variables = self.program.functions.values().map(|function| function.variables.count()).sum();
         let still_true = self.effects.take().filter(|&(_, known)| known == variables);
         let effects = still_true.map_or_else(|| Effects::new(self.program), |(effects, _)| effects);
-        let changed =
-            self.run_on_each(pass, |function, analyses, id| run(function, analyses, effects.within(id)));
+        let changed = self.run_on_each(pass, remarks, |function, analyses, id, remarks| {
+            run(function, analyses, effects.within(id), remarks)
+        });
         self.effects = Some((effects, variables));
         changed
     }
@@ -98,7 +151,8 @@ impl Driver<'_> {
     fn run_on_each(
         &mut self,
         pass: &'static Pass,
-        run: impl Fn(&mut Function, &Analyses, FunctionId) -> Changed,
+        remarks: &mut Remarks,
+        run: impl Fn(&mut Function, &Analyses, FunctionId, &mut Remarks) -> Changed,
     ) -> bool {
         let mut changed = false;
         for (id, function) in &mut self.program.functions {
@@ -106,7 +160,7 @@ impl Driver<'_> {
             if function.is_over_budget || idle.iter().any(|&other| std::ptr::eq(other, pass)) {
                 continue;
             }
-            let change = run(function, &self.analyses[id], id);
+            let change = run(function, &self.analyses[id], id, remarks.about(id));
             if change == Changed::Nothing {
                 idle.push(pass);
             } else {
@@ -114,7 +168,7 @@ impl Driver<'_> {
                 changed = true;
             }
             if change == Changed::Untidy {
-                tidy(function, &Analyses::default(), self.budget);
+                tidy(function, &Analyses::default(), self.budget, remarks);
             }
             if change >= Changed::Graph {
                 self.analyses[id] = Analyses::default();

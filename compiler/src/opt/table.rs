@@ -6,7 +6,7 @@ use super::{
     calls::*,
     control::*,
     loops::*,
-    tools::{Analyses, Budget, Changed},
+    tools::{Analyses, Budget, Changed, Remarks},
     values::*,
 };
 use crate::{
@@ -28,17 +28,17 @@ pub struct Pass {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Scope {
     /// One function at a time.
-    Function(fn(&mut Function, &Analyses) -> Changed),
+    Function(fn(&mut Function, &Analyses, &mut Remarks) -> Changed),
     /// One function at a time, knowing which calls are to itself.
-    Recursion(fn(&mut Function, &Analyses, FunctionId) -> Changed),
+    Recursion(fn(&mut Function, &Analyses, FunctionId, &mut Remarks) -> Changed),
     /// One function at a time, with a budget for the code and the φ operands that it adds.
-    Copying(fn(&mut Function, &Analyses, &Budget) -> Changed),
+    Copying(fn(&mut Function, &Analyses, &Budget, &mut Remarks) -> Changed),
     /// One function at a time, knowing which arrays may alias and what calls do to them.
-    Memory(fn(&mut Function, &Analyses, Memory) -> Changed),
+    Memory(fn(&mut Function, &Analyses, Memory, &mut Remarks) -> Changed),
     /// Both of those.
-    CopyingWithMemory(fn(&mut Function, &Analyses, Memory, &Budget) -> Changed),
+    CopyingWithMemory(fn(&mut Function, &Analyses, Memory, &Budget, &mut Remarks) -> Changed),
     /// The whole program. It tells whether it changed anything.
-    Program(fn(&mut Program, &PrimaryMap<FunctionId, Analyses>, &Budget) -> bool),
+    Program(fn(&mut Program, &PrimaryMap<FunctionId, Analyses>, &Budget, &mut Remarks) -> bool),
 }
 
 /// Every pass.
@@ -119,7 +119,7 @@ impl Level {
                 "copy-prop dce tail-calls inline \
                  sccp simplify-cfg thread-jumps gvn simplify-cfg full-unroll \
                  rotate thread-jumps rotate licm version peel gvn simplify-cfg \
-                 dce simplify-cfg unroll schedule layout"
+                 dce simplify-cfg schedule layout"
             }
         };
         names.split_whitespace().map(|name| Pass::named(name).expect("each is in the table")).collect()

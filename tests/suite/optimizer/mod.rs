@@ -4,6 +4,7 @@ mod dominance;
 mod examples;
 mod faults;
 mod kernels;
+mod remarks;
 mod scale;
 mod verifier;
 

@@ -31,14 +31,17 @@ pub(super) fn describe(code: &Code, in_detail: bool, pools: &mut Pools) -> Json 
     let rows = code.rows.iter().map(|row| {
         let assigns = row.assigns.map(|variable| code.name_of(variable));
         let reads: Vec<_> = row.operands.iter().filter_map(|operand| operand.variable()).collect();
-        let instruction = json!([row.text, row.kind as u8, assigns, row.stem, names(&reads)]);
+        let value = row.assigns.and_then(|variable| code.value_of(variable));
+        let instruction = json!([row.text, row.kind as u8, assigns, row.stem, names(&reads), value]);
         json!([row.label, pools.instructions.add(instruction), pools.origin(&row.origin)])
     });
     let rows = rows.collect();
     let mut function = if in_detail { blocks(code, pools) } else { json!({}) };
     function["rows"] = rows;
     function["heading"] = code.heading.clone().into();
-    function["parameters"] = names(&code.flow.signature.parameters);
+    let parameters = &code.flow.signature.parameters;
+    function["parameters"] = names(parameters);
+    function["parameterValues"] = parameters.iter().map(|&parameter| code.value_of(parameter)).collect();
     json!([code.name.as_deref().unwrap_or_default(), pools.functions.add(function)])
 }
 
@@ -95,7 +98,7 @@ fn blocks(code: &Code, pools: &mut Pools) -> Json {
     json!({ "blocks": blocks, "constants": constants, "deadEdges": dead_edges, "pictures": pictures })
 }
 
-pub(super) fn rows_of(code: &Code, graph: &FlowGraph<'_>, block: BlockId) -> Range<usize> {
+fn rows_of(code: &Code, graph: &FlowGraph<'_>, block: BlockId) -> Range<usize> {
     let lines = graph.lines(block);
     let Some((first, last)) = lines.first().zip(lines.last()) else { return 0..0 };
     code.rows.partition_point(|row| row.flow_label < first.label)
@@ -103,7 +106,7 @@ pub(super) fn rows_of(code: &Code, graph: &FlowGraph<'_>, block: BlockId) -> Ran
 }
 
 /// A listing hides the versions of `rret`, which the analysis needs.
-pub(super) fn sccp(code: &Code, graph: &FlowGraph<'_>) -> Option<Sccp> {
+fn sccp(code: &Code, graph: &FlowGraph<'_>) -> Option<Sccp> {
     let Notation::Ssa = code.notation else { return None };
     let mut function = graph.function.clone();
     let cfg = function.reachable_graph();

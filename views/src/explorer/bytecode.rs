@@ -18,8 +18,11 @@ pub(super) fn code(module: &Module, id: FunctionIndex, joins: &HashSet<Span>) ->
     let function = &module.functions[id];
     let (mut rows, mut lines) = (Vec::new(), Vec::new());
     for (address, instruction) in &function.code {
-        let origin: Vec<_> = module.call_sites(id, address).map(|(_, span)| span).collect();
-        let is_phi_copy = matches!(instruction, Instruction::Move { .. }) && joins.contains(&origin[0]);
+        let origin: Vec<_> = module
+            .call_sites(id, address)
+            .map(|(name, span)| (name.unwrap_or_default().to_owned(), span))
+            .collect();
+        let is_phi_copy = matches!(instruction, Instruction::Move { .. }) && joins.contains(&origin[0].1);
         let mut row = Row {
             label: LabelName::Number(address.as_u32()),
             flow_label: label(address),
@@ -45,6 +48,7 @@ pub(super) fn code(module: &Module, id: FunctionIndex, joins: &HashSet<Span>) ->
         rows,
         flow: ListedFunction { signature, variables, result: None, begin: Label::default(), lines },
         names: function.registers.keys().map(|register| register.to_string()).collect(),
+        values: Vec::new(),
         notation: Notation::Bytecode,
     }
 }

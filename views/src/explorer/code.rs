@@ -1,6 +1,6 @@
 //! One function at one stage, as the rows that the page shows.
 
-use std::{collections::HashSet, iter};
+use std::collections::HashSet;
 
 use simp_compiler::{
     Span,
@@ -9,6 +9,8 @@ use simp_compiler::{
         Variable,
     },
 };
+
+use super::values::ValueId;
 
 /// A function of PA, SSA or bytecode.
 pub(super) struct Code {
@@ -21,6 +23,8 @@ pub(super) struct Code {
     pub(super) flow: ListedFunction,
     /// The name of each variable of `flow`.
     pub(super) names: Vec<String>,
+    /// The identity of each variable of `flow`, from SSA form up to the bytecode.
+    pub(super) values: Vec<ValueId>,
     pub(super) notation: Notation,
 }
 
@@ -52,8 +56,8 @@ pub(super) struct Row {
     /// What the assigned variable is a version of.
     pub(super) stem: Option<String>,
     pub(super) operands: Vec<Operand>,
-    /// Its text in the source, and then that of each inlined call around it.
-    pub(super) origin: Vec<Span>,
+    /// Its text in the source, and then that of each inlined call around it, with the function that has it.
+    pub(super) origin: Vec<(String, Span)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -74,9 +78,11 @@ impl Code {
             Name::Temporary(number) => format!("$t{number}"),
             Name::Result => "rret".to_owned(),
         };
+        let name = listing.function_name(id);
         let origin = |origin: Origin| {
-            let outer = |inner: &Origin| inner.inlined.map(|call| listing.inlined_calls[call].call);
-            iter::successors(Some(origin), outer).map(|origin| origin.span).collect()
+            let owned =
+                |(callee, span): (Option<&str>, _)| (callee.or(name).unwrap_or_default().to_owned(), span);
+            listing.spans(origin).map(owned).collect()
         };
         let assigned_in_ssa: Option<HashSet<_>> = match form {
             Form::OutOf(ssa) => {
@@ -127,19 +133,25 @@ impl Code {
             ));
         }
 
-        let name = listing.function_name(id).map(String::from);
         let parameters = function.signature.parameters.iter().map(|&parameter| &printer.names()[parameter]);
         let parameters: String = parameters.flat_map(|parameter| [" ", parameter]).collect();
         Self {
-            heading: name
-                .as_ref()
-                .map(|name| format!("{}: begin {name}{parameters}", printer.label(function.begin))),
-            name,
+            heading: name.map(|name| format!("{}: begin {name}{parameters}", printer.label(function.begin))),
+            name: name.map(String::from),
             rows,
             flow,
             names: function.variables.keys().map(|variable| printer.names()[variable].to_owned()).collect(),
+            values: Vec::new(),
             notation: if matches!(form, Form::Ssa) { Notation::Ssa } else { Notation::Pa },
         }
+    }
+
+    /// `rret` has none, since a listing gives that name to many values.
+    pub(super) fn value_of(&self, variable: Variable) -> Option<ValueId> {
+        self.values
+            .get(variable.as_u32() as usize)
+            .copied()
+            .filter(|_| !self.flow.variables.is_result(variable))
     }
 
     pub(super) fn name_of(&self, variable: Variable) -> &str {

@@ -8,7 +8,7 @@ pub enum Focus {
     Everything,
     /// What a page that follows an editor shows just now. Every other stage has only its code.
     On {
-        /// The stages that get their analyses, pictures and remarks. The second run of `gvn` is `gvn.2`.
+        /// The stages that get their analyses, pictures, remarks and proofs. The second run of `gvn` is `gvn.2`.
         stages: Vec<String>,
         /// The stage whose run is recorded.
         run: Option<String>,

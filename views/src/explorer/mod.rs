@@ -6,20 +6,18 @@ mod blocks;
 mod bytecode;
 mod code;
 mod focus;
+pub mod limits;
+mod passes;
 mod pools;
-mod remarks;
 mod replay;
 mod stages;
+mod values;
 
 use serde_json::{Value as Json, json};
 use simp_compiler::Source;
 
 use self::pools::Pools;
-pub use self::{
-    focus::Focus,
-    replay::Exploration,
-    stages::{PassRun, Stages},
-};
+pub use self::{focus::Focus, passes::PassRuns, replay::Exploration, stages::Stages};
 use crate::{markup, picture};
 
 const TEMPLATE: &str = include_str!("page.html");
@@ -67,6 +65,7 @@ pub fn data(source: &Source, stages: &Stages, exploration: &Exploration, focus: 
     });
     data["faults"] = stages.faults(source, &pools);
     data["stages"] = stages.describe(source, exploration, focus, &mut pools);
+    data["arePassesLeftOut"] = stages.passes.are_left_out().into();
     pools.add_to(&mut data);
     data
 }

@@ -6,6 +6,8 @@ use std::{collections::HashMap, iter};
 use serde_json::Value as Json;
 use simp_compiler::{Source, Span};
 
+use super::values::Values;
+
 #[derive(Default)]
 pub(super) struct Pool {
     values: Vec<Json>,
@@ -29,6 +31,7 @@ pub(super) struct Pools {
     pub(super) sets: Pool,
     pub(super) pictures: Pool,
     pub(super) functions: Pool,
+    pub(super) values: Values,
     origins: Pool,
     /// For each byte of the source, its offset in UTF-16, which is how scripts count.
     offsets: Vec<u32>,
@@ -45,10 +48,12 @@ impl Pools {
         Self { offsets, ..Self::default() }
     }
 
-    /// Adds an origin: the start and end of its text, and then those of each inlined call around it.
-    pub(super) fn origin(&mut self, spans: &[Span]) -> usize {
-        let bounds = spans.iter().flat_map(|span| [span.start, span.end]);
-        self.origins.add(bounds.map(|byte| self.offset(byte)).collect())
+    /// Adds an origin: the start, end and function of its text, and then those of each inlined call around it.
+    pub(super) fn origin(&mut self, places: &[(String, Span)]) -> usize {
+        let entries = |(function, span): &(String, Span)| {
+            [Json::from(self.offset(span.start)), self.offset(span.end).into(), function.as_str().into()]
+        };
+        self.origins.add(places.iter().flat_map(entries).collect())
     }
 
     /// Where a byte of the source is, as scripts count.
@@ -57,7 +62,7 @@ impl Pools {
     }
 
     pub(super) fn add_to(self, data: &mut Json) {
-        let Self { instructions, sets, pictures, functions, origins, .. } = self;
+        let Self { instructions, sets, pictures, functions, values, origins, .. } = self;
         let pools = [
             ("instructions", instructions),
             ("sets", sets),
@@ -66,5 +71,6 @@ impl Pools {
             ("origins", origins),
         ];
         pools.into_iter().for_each(|(key, pool)| data[key] = pool.values.into());
+        data["values"] = values.into_json();
     }
 }

@@ -1,17 +1,14 @@
 //! Every stage of one compilation.
 
-use std::{
-    collections::{HashMap, HashSet},
-    mem,
-};
+use std::{collections::HashSet, mem};
 
 use serde_json::{Value as Json, json};
 use simp_compiler::{
     Source,
     bytecode::Verified,
-    ir::{Line, Listing, Program},
+    ir::{Listing, Program},
     opt::Pass,
-    pipeline::{Language, Pipeline, Rejected, Step},
+    pipeline::{Language, Pipeline, Rejected},
     ssa,
 };
 
@@ -19,20 +16,12 @@ use super::{
     blocks, bytecode,
     code::{Code, Form},
     focus::Focus,
+    passes::PassRuns,
     pools::Pools,
-    remarks,
     replay::Exploration,
 };
 
-/// A pass that has run, and the code that it left if it changed any.
-pub struct PassRun(&'static Pass, Option<Listing>);
-
-impl PassRun {
-    /// What `step` did, if it is a pass.
-    pub fn of(step: &Step<'_>) -> Option<Self> {
-        Some(Self(Pass::named(step.name)?, step.changed.map(Listing::of)))
-    }
-}
+const PREPARED: &str = "the same code as the passes see it: rret is a variable like any other, and labels and gotos are made afresh";
 
 /// The code at each stage.
 pub struct Stages {
@@ -41,7 +30,7 @@ pub struct Stages {
     /// PA with errors has none.
     ssa: Option<Listing>,
     /// The pipeline tells these to its observer.
-    pub passes: Vec<PassRun>,
+    pub passes: PassRuns,
     /// A program with errors has none.
     later: Option<LaterStages>,
 }
@@ -65,13 +54,13 @@ impl Stages {
         let (opt, relocated) = (Listing::of(&optimized), ssa::relocate(optimized.clone()).listing());
         let later = Some(LaterStages { opt, relocated, bytecode: pipeline.generate(optimized)? });
         let (pa, ssa) = if language == Language::Ssa { (None, first) } else { (Some(first), built) };
-        Ok(Self { pa, ssa: Some(ssa), passes: Vec::new(), later })
+        Ok(Self { pa, ssa: Some(ssa), passes: PassRuns::default(), later })
     }
 
     /// The one stage of the PA or SSA `written`, which has faults.
     pub fn broken(written: Listing, language: Language) -> Self {
         let (pa, ssa) = if language == Language::Ssa { (None, Some(written)) } else { (Some(written), None) };
-        Self { pa, ssa, passes: Vec::new(), later: None }
+        Self { pa, ssa, passes: PassRuns::default(), later: None }
     }
 
     /// An object for each error of the text.
@@ -92,78 +81,116 @@ impl Stages {
         focus: &Focus,
         pools: &mut Pools,
     ) -> Json {
-        let relabelled = self.later.as_ref().map(|later| ssa::relabel(later.relocated.clone()));
-        let (mut stages, mut codes) = (Vec::<Json>::new(), Vec::new());
-        let mut add = |name: &str, summary: &str, form, listing: Option<&Listing>| {
-            let turn = stages.iter().filter(|stage| stage["name"] == name).count() + 1;
-            let id = if turn > 1 { format!("{name}.{turn}") } else { name.to_owned() };
-            let (is_pass, in_detail) = (Pass::named(name).is_some(), focus.has_stage(&id));
-            let mut stage = json!({ "id": id, "name": name, "summary": summary, "isPass": is_pass });
-            if let Some(listing) = listing {
-                let new = listing.functions.keys().map(|id| Code::of_listing(listing, id, form)).collect();
-                let old = mem::replace(&mut codes, new);
-                if is_pass && in_detail {
-                    stage["remarks"] = remarks_on(name, &old, &codes);
-                }
-                if self.later.is_some() && matches!(name, "pa" | "ssa" | "opt" | "relabelled") {
-                    stage["run"] =
-                        focus.has_run(name).then(|| exploration.record(listing, &codes, source)).into();
-                }
+        let mut list = List { focus, pools, stages: Vec::new(), codes: Vec::new() };
+        let add_with_run = |list: &mut List<'_>, name, summary, form, listing| {
+            list.codes = list.codes_of(listing, form, name != "pa");
+            let run = (self.later.is_some() && focus.has_run(name))
+                .then(|| exploration.record(listing, &list.codes, source));
+            let stage = list.add(name, summary, true);
+            if self.later.is_some() {
+                stage["run"] = run.into();
             }
-            if listing.is_some() || (in_detail && *focus != Focus::Everything) {
-                stage["functions"] =
-                    codes.iter().map(|code| blocks::describe(code, in_detail, pools)).collect();
-            }
-            stages.push(stage);
         };
         if let Some(pa) = &self.pa {
-            add("pa", "pseudo-assembly, one operation to a label", Form::Pa, Some(pa));
+            add_with_run(&mut list, "pa", "pseudo-assembly, one operation to a label", Form::Pa, pa);
         }
         if let Some(ssa) = &self.ssa {
             // What relies on the rules of SSA is not shown of code that breaks them.
             let form = if ssa.faults.is_empty() { Form::Ssa } else { Form::Pa };
-            add("ssa", "each variable is assigned once, and φs merge its versions", form, Some(ssa));
+            add_with_run(
+                &mut list,
+                "ssa",
+                "each variable is assigned once, and φs merge its versions",
+                form,
+                ssa,
+            );
         }
-        let Some(later) = &self.later else { return stages.into() };
-        for PassRun(pass, listing) in &self.passes {
-            add(pass.name, pass.summary, Form::Ssa, listing.as_ref());
+        let Some(later) = &self.later else { return list.stages.into() };
+        list.add_passes(&self.passes);
+        add_with_run(&mut list, "opt", "SSA after all the passes", Form::Ssa, &later.opt);
+        if self.passes.are_left_out() {
+            list.stages.last_mut().expect("it was just added")["guests"] = json!(self.passes.guests);
         }
-        add("opt", "SSA after all the passes", Form::Ssa, Some(&later.opt));
-        let form = Form::OutOf(&later.opt);
-        add(
-            "relocated",
-            "each φ has become copies on the edges that lead to it",
-            form,
-            Some(&later.relocated),
-        );
-        add("relabelled", "plain PA again, with a label for each line", form, relabelled.as_ref());
 
-        let lines = || later.opt.functions.values().flat_map(|function| &function.lines);
-        let joins: HashSet<_> =
-            lines().flat_map(|line: &Line| &line.phis).map(|phi| phi.origin.span).collect();
-        let module = &*later.bytecode;
-        let functions: Json = module
-            .functions
-            .keys()
-            .map(|id| {
-                blocks::describe(&bytecode::code(module, id, &joins), focus.has_stage("bytecode"), pools)
-            })
-            .collect();
-        let name = "bytecode";
-        let summary = "what the VM loads, with copies coalesced and registers allocated";
-        stages.push(
-            json!({ "id": name, "name": name, "summary": summary, "isPass": false, "functions": functions }),
+        let (form, relabelled) = (Form::OutOf(&later.opt), ssa::relabel(later.relocated.clone()));
+        list.codes = list.codes_of(&later.relocated, form, true);
+        list.add("relocated", "each φ has become copies on the edges that lead to it", true);
+        add_with_run(
+            &mut list,
+            "relabelled",
+            "plain PA again, with a label for each line",
+            form,
+            &relabelled,
         );
-        stages.into()
+
+        let lines = later.opt.functions.values().flat_map(|function| &function.lines);
+        let joins: HashSet<_> = lines.flat_map(|line| &line.phis).map(|phi| phi.origin.span).collect();
+        let module = &*later.bytecode;
+        list.codes = module.functions.keys().map(|id| bytecode::code(module, id, &joins)).collect();
+        list.add("bytecode", "what the VM loads, with copies coalesced and registers allocated", true);
+        list.stages.into()
     }
 }
 
-/// The name of each function that a pass kept, with the remarks on what it did there.
-fn remarks_on(pass: &str, before: &[Code], after: &[Code]) -> Json {
-    let before: HashMap<_, _> = before.iter().map(|code| (&code.name, code)).collect();
-    let on = |code: &Code| {
-        let remarks = remarks::describe(pass, before.get(&code.name)?, code);
-        Some(json!([code.name.as_deref().unwrap_or_default(), remarks]))
-    };
-    after.iter().filter_map(on).collect()
+/// The stages that have been described so far.
+struct List<'a> {
+    focus: &'a Focus,
+    pools: &'a mut Pools,
+    stages: Vec<Json>,
+    /// The functions of the stage that is being added, or else of the last.
+    codes: Vec<Code>,
+}
+
+impl List<'_> {
+    /// The functions of the next stage. From SSA form on, it `has_values` that can be followed.
+    fn codes_of(&mut self, listing: &Listing, form: Form<'_>, has_values: bool) -> Vec<Code> {
+        let code = |id| {
+            let values =
+                if has_values { self.pools.values.of(listing, id, self.stages.len()) } else { Vec::new() };
+            Code { values, ..Code::of_listing(listing, id, form) }
+        };
+        listing.functions.keys().map(code).collect()
+    }
+
+    /// Adds a stage with the present code, which `is_new` unless it is that of the last.
+    fn add(&mut self, name: &str, summary: &str, is_new: bool) -> &mut Json {
+        let turn = self.stages.iter().filter(|stage| stage["name"] == name).count() + 1;
+        let id = if turn > 1 { format!("{name}.{turn}") } else { name.to_owned() };
+        let in_detail = self.focus.has_stage(&id);
+        let mut stage =
+            json!({ "id": id, "name": name, "summary": summary, "isPass": Pass::named(name).is_some() });
+        if is_new || (in_detail && *self.focus != Focus::Everything) {
+            stage["functions"] =
+                self.codes.iter().map(|code| blocks::describe(code, in_detail, self.pools)).collect();
+        }
+        self.stages.push_mut(stage)
+    }
+
+    fn add_passes(&mut self, passes: &PassRuns) {
+        let mut before = passes.prepared.as_ref();
+        // Where the same code is listed differently from here on, no pass is to be blamed.
+        if let Some(prepared) = before.map(Listing::of) {
+            let codes = self.codes_of(&prepared, Form::Ssa, true);
+            let old = mem::replace(&mut self.codes, codes);
+            let [old, new] = [&old, &self.codes].map(|codes| codes.iter().flat_map(|code| &code.rows));
+            if !old.map(|row| &row.text).eq(new.map(|row| &row.text)) {
+                self.add("prepared", PREPARED, true);
+            }
+        }
+        for run in &passes.runs {
+            if let Some(after) = &run.after {
+                self.codes = self.codes_of(&Listing::of(after), Form::Ssa, true);
+            }
+            let (focus, stage) = (self.focus, self.add(run.pass.name, run.pass.summary, run.after.is_some()));
+            if let Some(guests) = &run.guests {
+                stage["guests"] = json!(guests);
+            }
+            if let Some(before) =
+                before.filter(|_| stage["id"].as_str().is_some_and(|id| focus.has_stage(id)))
+            {
+                run.explain(before, stage);
+            }
+            before = run.after.as_ref().or(before);
+        }
+    }
 }

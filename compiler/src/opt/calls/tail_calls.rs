@@ -8,14 +8,17 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 
 use crate::{
     ir::{Block, BlockId, Function, FunctionId, Instruction, Operand, Operation, Phi, Terminator},
-    opt::tools::{Analyses, Changed},
+    opt::{
+        Change,
+        tools::{Analyses, Changed, Remarks},
+    },
 };
 
 /// How many empty blocks a result is followed through on its way to a `ret`, and the most φs in one.
 const MOST_JUMPS: usize = 16;
 const MOST_PHIS: usize = 64;
 
-pub(crate) fn run(function: &mut Function, _: &Analyses, id: FunctionId) -> Changed {
+pub(crate) fn run(function: &mut Function, _: &Analyses, id: FunctionId, remarks: &mut Remarks) -> Changed {
     let sites: Vec<BlockId> =
         function.layout.iter().copied().filter(|&block| ends_in_tail_call(function, id, block)).collect();
     if sites.is_empty() || !has_base_case(function, id) {
@@ -45,6 +48,7 @@ pub(crate) fn run(function: &mut Function, _: &Analyses, id: FunctionId) -> Chan
             phi.operands.insert(site, argument);
         }
         function.keep_only_edge(site, header);
+        remarks.add(Change::TailCall { block: site });
     }
     function.blocks[header].phis = phis;
     function.layout.insert(0, entry);

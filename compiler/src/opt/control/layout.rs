@@ -4,20 +4,31 @@
 //! come first. The block that became ready last goes next, since it follows on from the one just
 //! placed. A loop is finished before anything outside it, which leaves its test at the bottom.
 
+use std::cell::LazyCell;
+
+use hashbrown::HashSet;
+
 use crate::{
     analysis::use_counts,
     ir::{BlockId, Function, Terminator},
-    opt::tools::{Analyses, Changed},
+    opt::{
+        Change, Rewrite,
+        tools::{Analyses, Changed, Remarks},
+    },
 };
 
-pub(crate) fn run(function: &mut Function, analyses: &Analyses) -> Changed {
+pub(crate) fn run(function: &mut Function, analyses: &Analyses, remarks: &mut Remarks) -> Changed {
     if function.layout.len() == 1 {
         return Changed::Nothing;
     }
     let layout = order(function, analyses);
     let reordered = layout != function.layout;
+    let old_pairs = LazyCell::new(|| function.layout.array_windows().collect::<HashSet<_>>());
+    let new_pairs = layout.array_windows().filter(|pair| !old_pairs.contains(pair));
+    remarks.add_all(new_pairs.map(|&[after, block]| Change::Placed { block, after }));
+    drop(old_pairs);
     function.layout = layout;
-    Changed::Graph.only_if(invert_branches(function, analyses) | reordered)
+    Changed::Graph.only_if(invert_branches(function, analyses, remarks) | reordered)
 }
 
 fn order(function: &Function, analyses: &Analyses) -> Vec<BlockId> {
@@ -53,7 +64,7 @@ fn order(function: &Function, analyses: &Analyses) -> Vec<BlockId> {
 
 /// `ifn` falls through when its condition holds. The test is negated where the other side comes next;
 /// and where neither does, so that the `goto` which must follow is on the way out of a loop.
-fn invert_branches(function: &mut Function, analyses: &Analyses) -> bool {
+fn invert_branches(function: &mut Function, analyses: &Analyses, remarks: &mut Remarks) -> bool {
     let loops = analyses.nesting(function);
     let mut uses = None;
     let mut changed = false;
@@ -65,15 +76,15 @@ fn invert_branches(function: &mut Function, analyses: &Analyses) -> bool {
         if next != Some(if_true)
             && (next == Some(if_false) || loops.depth(if_true) > loops.depth(if_false))
             && let Some(test) = function.blocks[id].test()
-            && condition
-                .variable()
-                .is_some_and(|tested| uses.get_or_insert_with(|| use_counts(function))[tested] == 1)
+            && let Some(variable) = condition.variable()
+            && uses.get_or_insert_with(|| use_counts(function))[variable] == 1
             && let Some(negated) =
                 function.blocks[id].instructions[test].operation.binary().and_then(|test| test.negated())
         {
             let block = &mut function.blocks[id];
             block.instructions[test].operation = negated.into();
             block.terminator = Terminator::Branch { condition, if_true: if_false, if_false: if_true };
+            remarks.add(Change::Rewritten { variable, operation: negated.into(), reason: Rewrite::Negated });
             changed = true;
         }
     }

@@ -7,7 +7,10 @@ use cranelift_entity::EntitySet;
 use crate::{
     analysis::Cfg,
     ir::{BlockId, Function, Operand, Terminator},
-    opt::tools::{Analyses, Budget, Changed, Share, Substitution},
+    opt::{
+        Change, Equality,
+        tools::{Analyses, Budget, Changed, Remarks, Share, Substitution},
+    },
 };
 
 /// An edge that bypasses a block repeats the φ operands of its target. So few come with the edge…
@@ -15,21 +18,31 @@ const MOST_REPEATED_PHIS: usize = 4;
 /// …and more are paid for, since down a chain of empty blocks they are repeated at each link.
 const PARTS_OF_BUDGET: usize = 4;
 
-pub(crate) fn run(function: &mut Function, analyses: &Analyses, budget: &Budget) -> Changed {
+pub(crate) fn run(
+    function: &mut Function,
+    analyses: &Analyses,
+    budget: &Budget,
+    remarks: &mut Remarks,
+) -> Changed {
     let (cfg, share) = (analyses.cfg(function), budget.share(PARTS_OF_BUDGET));
     let mut redirected = false;
     // In postorder, a block's successors are as simple as they will get.
     for &id in cfg.reverse_postorder().iter().rev() {
         for successor in function.blocks[id].terminator.successors() {
-            redirected |= bypass(function, cfg, id, successor, share);
+            if bypass(function, cfg, id, successor, share) {
+                remarks.add(Change::Bypassed { block: successor });
+                redirected = true;
+            }
         }
-        redirected |= fold_branch(function, id);
+        redirected |= fold_branch(function, id, remarks);
     }
     if !redirected {
-        return Changed::Graph.only_if(merge_blocks(function, cfg));
+        return Changed::Graph.only_if(merge_blocks(function, cfg, remarks));
     }
-    let cfg = function.reachable_graph();
-    merge_blocks(function, &cfg);
+    let left = function.reachable_graph();
+    let cut_off = cfg.reverse_postorder().iter().filter(|&&id| !left.is_reachable(id));
+    remarks.add_all(cut_off.map(|&block| Change::CutOff { block }));
+    merge_blocks(function, &left, remarks);
     Changed::Graph
 }
 
@@ -54,20 +67,23 @@ fn bypass(function: &mut Function, cfg: &Cfg, from: BlockId, empty: BlockId, sha
     true
 }
 
-fn fold_branch(function: &mut Function, id: BlockId) -> bool {
+fn fold_branch(function: &mut Function, id: BlockId, remarks: &mut Remarks) -> bool {
     let Terminator::Branch { condition, if_true, if_false } = function.blocks[id].terminator else {
         return false;
     };
-    match condition {
-        Operand::Constant(0) => function.keep_only_edge(id, if_false),
-        Operand::Variable(_) if if_true != if_false => return false,
-        _ => function.keep_only_edge(id, if_true),
-    }
+    let (target, change) = match condition {
+        Operand::Constant(0) => (if_false, Change::BranchFolded { block: id, outcome: false }),
+        Operand::Constant(_) => (if_true, Change::BranchFolded { block: id, outcome: true }),
+        Operand::Variable(_) if if_true == if_false => (if_true, Change::BranchNeedless { block: id }),
+        Operand::Variable(_) => return false,
+    };
+    function.keep_only_edge(id, target);
+    remarks.add(change);
     true
 }
 
 /// Appends to each block that ends in a jump the target of that jump, if nothing else goes there.
-fn merge_blocks(function: &mut Function, cfg: &Cfg) -> bool {
+fn merge_blocks(function: &mut Function, cfg: &Cfg, remarks: &mut Remarks) -> bool {
     let mut merged = EntitySet::new();
     let mut substitution = Substitution::default();
     for &id in cfg.reverse_postorder() {
@@ -77,12 +93,13 @@ fn merge_blocks(function: &mut Function, cfg: &Cfg) -> bool {
         {
             let mut appended = function.take_block(next);
             for phi in &appended.phis {
-                substitution.replace(phi.destination, phi.operands[&last]);
+                substitution.replace(phi.destination, phi.operands[&last], Equality::OneValue);
             }
             let block = &mut function.blocks[id];
             block.instructions.append(&mut appended.instructions);
             (block.terminator, block.terminator_origin) = (appended.terminator, appended.terminator_origin);
             merged.insert(next);
+            remarks.add(Change::Merged { block: next });
             last = next;
         }
         if last != id {
@@ -92,6 +109,6 @@ fn merge_blocks(function: &mut Function, cfg: &Cfg) -> bool {
         }
     }
     let changed = function.retain_blocks(|id| !merged.contains(id));
-    substitution.apply(function);
+    substitution.apply(function, remarks);
     changed
 }

@@ -11,7 +11,10 @@ use simp_runtime::BinaryOperator::{Equal, NotEqual};
 
 use crate::{
     ir::{Binary, Block, BlockId, Function, Operand, Operation, Terminator, Variable},
-    opt::tools::{Analyses, Budget, Changed, Duplicates},
+    opt::{
+        Change, Threading,
+        tools::{Analyses, Budget, Changed, Duplicates, Remarks},
+    },
 };
 
 /// The most φs, and the most instructions, in a block that is copied.
@@ -40,12 +43,17 @@ enum Known {
     ComparedIn(BlockId),
 }
 
-pub(crate) fn run(function: &mut Function, analyses: &Analyses, budget: &Budget) -> Changed {
+pub(crate) fn run(
+    function: &mut Function,
+    analyses: &Analyses,
+    budget: &Budget,
+    remarks: &mut Remarks,
+) -> Changed {
     let tests = find_tests(function, analyses);
     if tests.is_empty() {
         return Changed::Nothing;
     }
-    let mut duplicates = Duplicates::new(budget);
+    let mut duplicates = Duplicates::new(budget, remarks);
     // What each copy knows, so that a whole chain of tests is threaded at once.
     let mut known_in = SecondaryMap::<BlockId, [Option<(Variable, Known)>; 2]>::new();
     for (id, test) in tests.into_iter().rev() {
@@ -68,16 +76,19 @@ pub(crate) fn run(function: &mut Function, analyses: &Analyses, budget: &Budget)
             }
             let copy = duplicates.copy_block(function, id, &predecessors, id);
             known_in[copy] = [Some((tested, known)), Some((test.subject, outcome))];
-            if let Terminator::Branch { if_true, if_false, .. } = function.blocks[copy].terminator {
-                match outcome {
-                    Known::Constant(0) => function.keep_only_edge(copy, if_false),
-                    Known::Constant(_) | Known::NotZero => function.keep_only_edge(copy, if_true),
-                    Known::ComparedIn(_) => {}
+            let gain = match (function.blocks[copy].terminator, outcome) {
+                (Terminator::Branch { .. }, Known::ComparedIn(_)) => Threading::Compared,
+                (Terminator::Branch { if_true, if_false, .. }, _) => {
+                    let holds = outcome != Known::Constant(0);
+                    function.keep_only_edge(copy, if holds { if_true } else { if_false });
+                    Threading::Decided(holds)
                 }
-            }
+                _ => Threading::PassedOn,
+            };
+            remarks.add(Change::Threaded { block: id, gain });
         }
     }
-    duplicates.finish(function)
+    duplicates.finish(function, remarks)
 }
 
 /// The tests, in postorder. A loop's header is none: copying it would give the loop a second way in.

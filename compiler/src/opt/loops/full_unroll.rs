@@ -6,8 +6,9 @@
 use crate::{
     ir::{Binary, BlockId, Function, Operand, Operation, Phi, Terminator},
     opt::{
+        Change,
         tidy::tidy,
-        tools::{Analyses, Budget, Changed, Duplicates, InnerLoop, choose},
+        tools::{Analyses, Budget, Changed, Duplicates, InnerLoop, Remarks, choose},
         values::sccp,
     },
 };
@@ -18,16 +19,26 @@ const LARGEST: usize = 288;
 /// The most levels of a nest that are unrolled.
 const DEEPEST: usize = 2;
 
-pub(crate) fn run(function: &mut Function, analyses: &Analyses, budget: &Budget) -> Changed {
-    let changed = unroll_inner_loops(function, analyses, budget);
+pub(crate) fn run(
+    function: &mut Function,
+    analyses: &Analyses,
+    budget: &Budget,
+    remarks: &mut Remarks,
+) -> Changed {
+    let changed = unroll_inner_loops(function, analyses, budget, remarks);
     // The loop around one that has gone may be an inner loop now.
-    _ = changed && (1..DEEPEST).all(|_| unroll_inner_loops(function, &Analyses::default(), budget));
+    _ = changed && (1..DEEPEST).all(|_| unroll_inner_loops(function, &Analyses::default(), budget, remarks));
     Changed::Graph.only_if(changed)
 }
 
 /// Tells whether it changed anything.
-fn unroll_inner_loops(function: &mut Function, analyses: &Analyses, budget: &Budget) -> bool {
-    let mut duplicates = Duplicates::new(budget);
+fn unroll_inner_loops(
+    function: &mut Function,
+    analyses: &Analyses,
+    budget: &Budget,
+    remarks: &mut Remarks,
+) -> bool {
+    let mut duplicates = Duplicates::new(budget, remarks);
     let chosen = choose(function, analyses, &duplicates, |inner| {
         let mut instructions = inner.blocks.iter().flat_map(|&block| &function.blocks[block].instructions);
         // Beside a call, a loop's own test hardly counts.
@@ -50,11 +61,14 @@ fn unroll_inner_loops(function: &mut Function, analyses: &Analyses, budget: &Bud
             duplicates.copy_round(function, cfg, loops.blocks(id), &entering, after);
             entering = loops.latches(id, cfg).filter_map(|latch| duplicates.copy_of(latch)).collect();
         }
+        remarks.add(Change::FullyUnrolled { header: loops.header(id), rounds });
     }
-    let changed = duplicates.finish(function) != Changed::Nothing;
+    let changed = duplicates.finish(function, remarks) != Changed::Nothing;
     if changed {
-        sccp::run(function, &Analyses::default());
-        tidy(function, &Analyses::default(), budget);
+        if sccp::run(function, &Analyses::default(), &mut Remarks::unheard()) != Changed::Nothing {
+            remarks.add(Change::Folded);
+        }
+        tidy(function, &Analyses::default(), budget, remarks);
     }
     changed
 }

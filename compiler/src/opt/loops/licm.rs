@@ -16,14 +16,22 @@ use crate::{
         Cfg, Definitions, Interval, Locations, LoopId, Loops, Memory, Ranges, phi_operands, use_counts,
     },
     ir::{Block, BlockId, Function, Instruction, Operand, Operation, Terminator, Variable},
-    opt::tools::{Analyses, Changed},
+    opt::{
+        Change,
+        tools::{Analyses, Changed, Remarks},
+    },
 };
 
 /// The most instructions that leave one loop from under its branches. They then run each time that it is
 /// entered, though no round may have needed them.
 const MOST_GUESSES: u8 = 8;
 
-pub(crate) fn run(function: &mut Function, analyses: &Analyses, memory: Memory) -> Changed {
+pub(crate) fn run(
+    function: &mut Function,
+    analyses: &Analyses,
+    memory: Memory,
+    remarks: &mut Remarks,
+) -> Changed {
     let Some(loops) = analyses.loops(function) else { return Changed::Nothing };
     let moves = plan(function, analyses, loops, memory);
     if moves.is_empty() {
@@ -31,7 +39,10 @@ pub(crate) fn run(function: &mut Function, analyses: &Analyses, memory: Memory) 
     }
 
     let mut destinations = function.variables.table::<PackedOption<LoopId>>();
-    moves.into_iter().for_each(|(variable, left)| destinations[variable] = left.into());
+    for (variable, left) in moves {
+        destinations[variable] = left.into();
+        remarks.add(Change::LeftLoop { variable, header: loops.header(left) });
+    }
     let mut hoisted = SecondaryMap::<LoopId, Vec<Instruction>>::new();
     let destination = |instruction: &Instruction| destinations[instruction.destination?].expand();
     for &id in loops.order() {
@@ -48,6 +59,7 @@ pub(crate) fn run(function: &mut Function, analyses: &Analyses, memory: Memory) 
         if let Some(left) = loops.headed_by(id).filter(|&left| !hoisted[left].is_empty()) {
             let preheader = existing_preheader(cfg, loops, left).unwrap_or_else(|| {
                 changed = Changed::Graph;
+                remarks.add(Change::Preheader { header: id });
                 add_preheader(function, id, &loops.entrances(left, cfg).collect::<Vec<_>>())
             });
             function.blocks[preheader].instructions.append(&mut hoisted[left]);

@@ -7,11 +7,20 @@
 use crate::{
     analysis::Memory,
     ir::Function,
-    opt::tools::{Analyses, Budget, Changed, Duplicates, choose},
+    opt::{
+        Change,
+        tools::{Analyses, Budget, Changed, Duplicates, Remarks, choose},
+    },
 };
 
-pub(crate) fn run(function: &mut Function, analyses: &Analyses, memory: Memory, budget: &Budget) -> Changed {
-    let mut duplicates = Duplicates::new(budget);
+pub(crate) fn run(
+    function: &mut Function,
+    analyses: &Analyses,
+    memory: Memory,
+    budget: &Budget,
+    remarks: &mut Remarks,
+) -> Changed {
+    let mut duplicates = Duplicates::new(budget, remarks);
     let chosen = choose(function, analyses, &duplicates, |inner| {
         inner.invariants(memory).any(|(block, _)| inner.always_runs(block)).then_some(())
     });
@@ -19,6 +28,7 @@ pub(crate) fn run(function: &mut Function, analyses: &Analyses, memory: Memory, 
         let (cfg, loops) = (analyses.cfg(function), analyses.nesting(function));
         let entrances: Vec<_> = loops.entrances(id, cfg).collect();
         duplicates.copy_round(function, cfg, loops.blocks(id), &entrances, entrances[0]);
+        remarks.add(Change::Peeled { header: loops.header(id) });
     }
-    duplicates.finish(function)
+    duplicates.finish(function, remarks)
 }

@@ -8,8 +8,11 @@ use simp_runtime::BinaryOperator::{Add, Subtract};
 
 use crate::{
     analysis::use_counts,
-    ir::{Binary, BlockId, Function, Instruction, Name, Operand},
-    opt::tools::{Analyses, Changed},
+    ir::{Binary, BlockId, Function, Instruction, Name, Operand, Operation},
+    opt::{
+        Change, Rewrite,
+        tools::{Analyses, Changed, Remarks},
+    },
 };
 
 /// An operand with its sign.
@@ -31,7 +34,7 @@ enum Behaviour {
     Varying,
 }
 
-pub(crate) fn run(function: &mut Function, analyses: &Analyses) -> Changed {
+pub(crate) fn run(function: &mut Function, analyses: &Analyses, remarks: &mut Remarks) -> Changed {
     let Some(loops) = analyses.loops(function) else { return Changed::Nothing };
     let uses = use_counts(function);
     let mut behaviours = function.variables.table::<Option<(BlockId, Behaviour)>>();
@@ -78,7 +81,9 @@ pub(crate) fn run(function: &mut Function, analyses: &Analyses) -> Changed {
                     Instruction { destination: Some(variable), operation: grouped.into(), origin },
                 ));
                 (varying, invariant) = (inner.times(varying), Term { operand: variable.into(), is_negated });
-                instruction.operation = sum(invariant, varying).0.into();
+                let operation = Operation::from(sum(invariant, varying).0);
+                instruction.operation = operation.clone();
+                remarks.add(Change::Rewritten { variable: result, operation, reason: Rewrite::Regrouped });
             }
             if uses[result] == 1 {
                 behaviours[result] = Some((id, Behaviour::Shifted { varying, invariant }));

@@ -7,16 +7,24 @@
 use crate::{
     analysis::LoopId,
     ir::{BlockId, Function},
-    opt::tools::{Analyses, Budget, Changed, Duplicates},
+    opt::{
+        Change,
+        tools::{Analyses, Budget, Changed, Duplicates, Remarks},
+    },
 };
 
 /// The size of the largest test that is copied. Beside a longer one, a `goto` hardly counts.
 const LARGEST_TEST: usize = 64;
 
-pub(crate) fn run(function: &mut Function, analyses: &Analyses, budget: &Budget) -> Changed {
+pub(crate) fn run(
+    function: &mut Function,
+    analyses: &Analyses,
+    budget: &Budget,
+    remarks: &mut Remarks,
+) -> Changed {
     let Some(loops) = analyses.loops(function) else { return Changed::Nothing };
     let cfg = analyses.cfg(function);
-    let mut duplicates = Duplicates::new(budget);
+    let mut duplicates = Duplicates::new(budget, remarks);
     let mut latches = Vec::new();
     // An inner header can be a latch of the loop around it, so the outer loop is rotated first.
     for id in loops.ids().rev() {
@@ -26,9 +34,10 @@ pub(crate) fn run(function: &mut Function, analyses: &Analyses, budget: &Budget)
             && duplicates.pay_for(function, test)
         {
             duplicates.copy_round(function, cfg, test, &latches, latches[latches.len() - 1]);
+            remarks.add(Change::Rotated { header: loops.header(id) });
         }
     }
-    duplicates.finish(function)
+    duplicates.finish(function, remarks)
 }
 
 /// The blocks from the header up to the body, which is the first block after a way out that every round runs.

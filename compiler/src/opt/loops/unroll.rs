@@ -5,14 +5,22 @@
 
 use crate::{
     ir::{Function, Operand, Phi},
-    opt::tools::{Analyses, Budget, Changed, Duplicates, InnerLoop, choose},
+    opt::{
+        Change,
+        tools::{Analyses, Budget, Changed, Duplicates, InnerLoop, Remarks, choose},
+    },
 };
 
 /// In a loop larger than this, a copy or two hardly count.
 const LARGEST_LOOP: usize = 20;
 
-pub(crate) fn run(function: &mut Function, analyses: &Analyses, budget: &Budget) -> Changed {
-    let mut duplicates = Duplicates::new(budget);
+pub(crate) fn run(
+    function: &mut Function,
+    analyses: &Analyses,
+    budget: &Budget,
+    remarks: &mut Remarks,
+) -> Changed {
+    let mut duplicates = Duplicates::new(budget, remarks);
     let chosen = choose(function, analyses, &duplicates, |inner| {
         let phis = &function.blocks[inner.blocks[0]].phis;
         (inner.size <= LARGEST_LOOP && phis.iter().any(|phi| costs_a_copy(inner, phi))).then_some(())
@@ -22,8 +30,9 @@ pub(crate) fn run(function: &mut Function, analyses: &Analyses, budget: &Budget)
         let entrances: Vec<_> = loops.entrances(id, cfg).collect();
         let copy = duplicates.copy_round(function, cfg, loops.blocks(id), &entrances, entrances[0]);
         loops.latches(id, cfg).for_each(|latch| function.move_edge(latch, loops.header(id), copy));
+        remarks.add(Change::Unrolled { header: loops.header(id) });
     }
-    duplicates.finish(function)
+    duplicates.finish(function, remarks)
 }
 
 /// Whether the next value of `phi` is another φ of the header, or is made while this one is still needed.

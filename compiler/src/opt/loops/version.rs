@@ -11,7 +11,10 @@ use simp_runtime::BinaryOperator::{GreaterOrEqual, Less};
 use crate::{
     analysis::Memory,
     ir::{Binary, Block, BlockId, Function, Instruction, Name, Operand, Operation, Terminator},
-    opt::tools::{Analyses, Budget, Changed, Duplicates, InnerLoop, choose},
+    opt::{
+        Change,
+        tools::{Analyses, Budget, Changed, Duplicates, InnerLoop, Remarks, choose},
+    },
 };
 
 /// The most loads that are tested in front of one loop.
@@ -20,11 +23,17 @@ const MOST_LOADS: usize = 12;
 /// A load, as its array and its index.
 type Load = (Operand, Operand);
 
-pub(crate) fn run(function: &mut Function, analyses: &Analyses, memory: Memory, budget: &Budget) -> Changed {
+pub(crate) fn run(
+    function: &mut Function,
+    analyses: &Analyses,
+    memory: Memory,
+    budget: &Budget,
+    remarks: &mut Remarks,
+) -> Changed {
     if !memory.is_read() {
         return Changed::Nothing;
     }
-    let mut duplicates = Duplicates::new(budget);
+    let mut duplicates = Duplicates::new(budget, remarks);
     for (id, (entrance, loads)) in choose(function, analyses, &duplicates, |inner| plan(inner, memory)) {
         let (cfg, loops) = (analyses.cfg(function), analyses.nesting(function));
         let header = loops.header(id);
@@ -57,8 +66,9 @@ pub(crate) fn run(function: &mut Function, analyses: &Analyses, memory: Memory, 
         for block in tests.into_iter().map(|(block, _)| block).chain([fast, slow]) {
             duplicates.place(block, entrance);
         }
+        remarks.add(Change::Versioned { header, loads: loads.len() });
     }
-    duplicates.finish(function)
+    duplicates.finish(function, remarks)
 }
 
 /// The loop's one entrance and the loads to test there, if that saves a load on every way round.

@@ -6,10 +6,11 @@
 
 use cranelift_entity::{EntitySet, SecondaryMap, packed_option::PackedOption};
 
-use super::{Budget, Changed, Share, repair::repair};
+use super::{Budget, Changed, Remarks, Share, repair::repair};
 use crate::{
     analysis::{Cfg, Groups},
     ir::{Block, BlockId, Function},
+    opt::Change,
 };
 
 /// The copies may take a sixth of the budget, and their repair half of the rest.
@@ -24,16 +25,19 @@ pub(crate) struct Duplicates<'a> {
     latest_copies: SecondaryMap<BlockId, PackedOption<BlockId>>,
     /// Each new block, after the block of the layout that it is to follow.
     placed: Vec<(BlockId, BlockId)>,
+    /// How many remarks there were before the first on these copies.
+    earlier_remarks: usize,
 }
 
 impl<'a> Duplicates<'a> {
-    pub(crate) fn new(budget: &'a Budget) -> Self {
+    pub(crate) fn new(budget: &'a Budget, remarks: &Remarks) -> Self {
         Self {
             budget,
             share: budget.share(PARTS_FOR_COPIES),
             originals: SecondaryMap::new(),
             latest_copies: SecondaryMap::new(),
             placed: Vec::new(),
+            earlier_remarks: remarks.list().len(),
         }
     }
 
@@ -99,7 +103,7 @@ impl<'a> Duplicates<'a> {
     }
 
     /// Lays out the copies, and puts the function back into SSA form.
-    pub(crate) fn finish(self, function: &mut Function) -> Changed {
+    pub(crate) fn finish(self, function: &mut Function, remarks: &mut Remarks) -> Changed {
         if self.placed.is_empty() {
             return Changed::Nothing;
         }
@@ -114,6 +118,8 @@ impl<'a> Duplicates<'a> {
         let mut cfg = Cfg::new(function);
         if repair(function, &cfg, &copied, self.budget.share(PARTS_FOR_REPAIR)).is_none() {
             self.undo(function);
+            remarks.truncate(self.earlier_remarks);
+            remarks.add(Change::TakenBack);
             cfg = Cfg::new(function);
         }
         function.remove_unreachable(&cfg);

@@ -4,6 +4,7 @@ mod analyses;
 mod budget;
 mod duplicate;
 mod inner_loops;
+mod remarks;
 mod repair;
 mod substitution;
 
@@ -11,4 +12,5 @@ pub(super) use analyses::{Analyses, Changed};
 pub(super) use budget::{Budget, Share};
 pub(super) use duplicate::Duplicates;
 pub(super) use inner_loops::{InnerLoop, choose};
+pub(super) use remarks::Remarks;
 pub(super) use substitution::Substitution;

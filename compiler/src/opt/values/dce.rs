@@ -9,22 +9,33 @@ use cranelift_entity::EntitySet;
 use crate::{
     analysis::{Definition, Definitions},
     ir::{Function, Operation, Variable},
-    opt::tools::{Analyses, Changed},
+    opt::{
+        Change,
+        tools::{Analyses, Changed, Remarks},
+    },
 };
 
-pub(crate) fn run(function: &mut Function, _: &Analyses) -> Changed {
+pub(crate) fn run(function: &mut Function, _: &Analyses, remarks: &mut Remarks) -> Changed {
     let needed = mark(function);
     let mut changed = false;
     for &id in &function.layout {
         let block = &mut function.blocks[id];
         let size = block.phis.len() + block.instructions.len();
-        block.phis.retain(|phi| needed.contains(phi.destination));
+        for phi in block.phis.extract_if(.., |phi| !needed.contains(phi.destination)) {
+            remarks.add(Change::Unused { variable: phi.destination });
+        }
         block.instructions.retain_mut(|instruction| {
-            let is_unused = instruction.destination.is_some_and(|destination| !needed.contains(destination));
-            if is_unused && matches!(instruction.operation, Operation::Call { .. }) {
+            let Some(variable) = instruction.destination.filter(|&result| !needed.contains(result)) else {
+                return true;
+            };
+            let goes = instruction.operation.is_pure();
+            if goes {
+                remarks.add(Change::Unused { variable });
+            } else if let Operation::Call { .. } = instruction.operation {
                 (instruction.destination, changed) = (None, true);
+                remarks.add(Change::UnusedResult { variable });
             }
-            !(is_unused && instruction.operation.is_pure())
+            !goes
         });
         changed |= block.phis.len() + block.instructions.len() < size;
     }

@@ -8,10 +8,13 @@ use hashbrown::{HashMap, HashSet};
 use crate::{
     analysis::phi_operands,
     ir::{Binary, Function, Instruction, Terminator},
-    opt::tools::{Analyses, Changed, Substitution},
+    opt::{
+        Equality,
+        tools::{Analyses, Changed, Remarks, Substitution},
+    },
 };
 
-pub(crate) fn run(function: &mut Function, analyses: &Analyses) -> Changed {
+pub(crate) fn run(function: &mut Function, analyses: &Analyses, remarks: &mut Remarks) -> Changed {
     if function.layout.len() < 3 {
         return Changed::Nothing;
     }
@@ -42,7 +45,7 @@ pub(crate) fn run(function: &mut Function, analyses: &Analyses) -> Changed {
                 // An early step would keep a counter's old and new values alive together.
                 && !(expression.offset().is_some() && carried.get_or_insert_with(|| phi_operands(function)).contains(first))
             {
-                substitution.replace(second, first.into());
+                substitution.replace(second, first.into(), Equality::BothSides);
                 common.extend([first, second]);
             }
         }
@@ -60,7 +63,7 @@ pub(crate) fn run(function: &mut Function, analyses: &Analyses) -> Changed {
         let position = block.test().filter(|_| !reads_condition).unwrap_or(block.instructions.len());
         block.instructions.splice(position..position, hoisted);
     }
-    Changed::Code.only_if(substitution.apply(function))
+    Changed::Code.only_if(substitution.apply(function, remarks))
 }
 
 /// The expression of `instruction`, if it may move. A comparison stays with its branch.

@@ -4,12 +4,17 @@
 //! sum, and a step or remainder and the comparison of a branch. The first two are then free, so each
 //! reader gets its own copy, even of what value numbering had shared.
 
+use std::mem;
+
 use simp_runtime::BinaryOperator::{Add, Multiply, Remainder, Subtract};
 
 use crate::{
     analysis::{Definition, Definitions, use_counts},
     ir::{Binary, Block, BlockId, Function, Instruction, Operand, Operation, Terminator, Variable},
-    opt::tools::{Analyses, Budget, Changed},
+    opt::{
+        Change,
+        tools::{Analyses, Budget, Changed, Remarks},
+    },
 };
 
 /// How far back in its block a reader looks for an instruction to pull down.
@@ -18,13 +23,23 @@ const REACH: usize = 32;
 /// The copies may take half of the budget.
 const PARTS_OF_BUDGET: usize = 2;
 
-pub(crate) fn run(function: &mut Function, analyses: &Analyses, budget: &Budget) -> Changed {
-    let mut changed = copy_to_readers(function, analyses, budget);
+pub(crate) fn run(
+    function: &mut Function,
+    analyses: &Analyses,
+    budget: &Budget,
+    remarks: &mut Remarks,
+) -> Changed {
+    let mut changed = copy_to_readers(function, analyses, budget, remarks);
     for &id in &function.layout {
         let block = &mut function.blocks[id];
         for reader in 1..block.instructions.len() {
             if block.instructions[reader].operation.binary().is_some_and(|sum| sum.operator == Add) {
-                changed |= pull_down(&mut block.instructions, reader, |product| product.operator == Multiply);
+                changed |= pull_down(
+                    &mut block.instructions,
+                    reader,
+                    |product| product.operator == Multiply,
+                    remarks,
+                );
             }
         }
         // A load is fused with the comparison that follows it, and is not to be parted from it.
@@ -35,7 +50,7 @@ pub(crate) fn run(function: &mut Function, analyses: &Analyses, budget: &Budget)
         };
         if let Some(test) = block.test().filter(|&test| !follows_load(test)) {
             let fuses = |operand: Binary| matches!(operand.operator, Add | Subtract | Remainder);
-            changed |= pull_down(&mut block.instructions, test, fuses);
+            changed |= pull_down(&mut block.instructions, test, fuses, remarks);
         }
     }
     Changed::Code.only_if(changed)
@@ -43,7 +58,12 @@ pub(crate) fn run(function: &mut Function, analyses: &Analyses, budget: &Budget)
 
 /// Replaces each sum that is only an index, and each comparison that is only branched on, by a copy
 /// before each reader.
-fn copy_to_readers(function: &mut Function, analyses: &Analyses, budget: &Budget) -> bool {
+fn copy_to_readers(
+    function: &mut Function,
+    analyses: &Analyses,
+    budget: &Budget,
+    remarks: &mut Remarks,
+) -> bool {
     let definitions = Definitions::new(function);
     let same_loop = |first, second| {
         first == second
@@ -93,7 +113,9 @@ fn copy_to_readers(function: &mut Function, analyses: &Analyses, budget: &Budget
             Some(Operation::Load { index, .. } | Operation::Store { index, .. }) => *index = private.into(),
             _ => block.terminator.operand_mut().into_iter().for_each(|condition| *condition = private.into()),
         }
-        is_copied[variable] = true;
+        if !mem::replace(&mut is_copied[variable], true) {
+            remarks.add(Change::CopiedToReaders { variable });
+        }
         copies.push((position, copy));
     }
     let mut copies = copies.into_iter();
@@ -118,7 +140,12 @@ fn fused_operand(block: &Block, position: usize) -> Option<Operand> {
 }
 
 /// Moves the nearest instruction that `fuses` with `reader` down to it, if nothing between needs it.
-fn pull_down(instructions: &mut [Instruction], reader: usize, fuses: impl Fn(Binary) -> bool) -> bool {
+fn pull_down(
+    instructions: &mut [Instruction],
+    reader: usize,
+    fuses: impl Fn(Binary) -> bool,
+    remarks: &mut Remarks,
+) -> bool {
     let movable = (reader.saturating_sub(REACH)..reader).rev().find(|&at| {
         let candidate = &instructions[at];
         candidate.operation.binary().is_some_and(&fuses)
@@ -126,7 +153,10 @@ fn pull_down(instructions: &mut [Instruction], reader: usize, fuses: impl Fn(Bin
             && feeds(candidate, &instructions[reader])
             && !instructions[at + 1..reader].iter().any(|between| feeds(candidate, between))
     });
-    movable.filter(|&at| at + 1 < reader).map(|at| instructions[at..reader].rotate_left(1)).is_some()
+    let Some(at) = movable.filter(|&at| at + 1 < reader) else { return false };
+    remarks.add_all(instructions[at].destination.map(|variable| Change::MovedToReader { variable }));
+    instructions[at..reader].rotate_left(1);
+    true
 }
 
 fn feeds(first: &Instruction, second: &Instruction) -> bool {

@@ -88,6 +88,12 @@ pub(crate) struct CompileOptions {
     /// Print the SSA to standard error after each pass that changed it
     #[arg(long)]
     pub(crate) print_passes: bool,
+    /// Print what each pass did, and why, to standard error
+    #[arg(long)]
+    pub(crate) remarks: bool,
+    /// Try to prove each pass that changed the program, and print which were proved
+    #[arg(long)]
+    pub(crate) prove_passes: bool,
     /// Print how long each stage and pass took
     #[arg(long)]
     pub(crate) time_passes: bool,
@@ -116,7 +122,9 @@ impl CompileOptions {
             .with_optimization(self.level.unwrap_or_default())
             .with_munch(self.munch)
             .with_flavour(self.flavour)
-            .with_verify(self.verify);
+            .with_verify(self.verify)
+            .with_remarks(self.remarks)
+            .with_pass_proofs(self.prove_passes);
         let compiler = match &self.passes {
             Some(PassList(passes)) => compiler.with_passes(passes.clone()),
             None => compiler,

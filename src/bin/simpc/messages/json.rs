@@ -1,7 +1,7 @@
-//! Diagnostics, traps and limits as `--message-format json` gives them. See `docs/command-line.md`.
+//! Diagnostics, remarks, traps and limits as `--message-format json` gives them. See `docs/command-line.md`.
 
 use serde_json::{Value as Json, json};
-use simpc::{Diagnostic, Limit, RunError, Severity, Source, Span, Stop, Trap, flag_of};
+use simpc::{Diagnostic, Limit, Remark, RunError, Severity, Source, Span, Stop, Trap, flag_of};
 
 /// An error or a warning.
 pub(super) fn diagnostic(source: &Source, diagnostic: &Diagnostic) -> Json {
@@ -22,6 +22,14 @@ pub(super) fn diagnostic(source: &Source, diagnostic: &Diagnostic) -> Json {
     })
 }
 
+/// What `pass` said of one change.
+pub(super) fn remark(source: &Source, pass: &str, remark: &Remark) -> Json {
+    let Remark { reason, message, function, span, inlined_at, .. } = remark;
+    let head = json!({ "kind": "remark", "pass": pass, "reason": reason, "message": message, "file": source.name() });
+    let calls: Json = inlined_at.iter().map(|&call| place(source, call)).collect();
+    merged(merged(head, place(source, *span)), json!({ "function": function, "inlined_at": calls }))
+}
+
 /// A trap or a limit: the fields of its `report`, and the values and the call stack as data.
 pub(super) fn run_error(source: &Source, report: &Diagnostic, error: &RunError) -> Json {
     let cause = match error.stop {
@@ -33,6 +41,9 @@ pub(super) fn run_error(source: &Source, report: &Diagnostic, error: &RunError) 
             let is_whole = time.subsec_nanos() == 0;
             let seconds = if is_whole { json!(time.as_secs()) } else { json!(time.as_secs_f64()) };
             json!({ "kind": "limit", "flag": flag_of(limit), "limit": seconds })
+        }
+        Stop::Limit(Limit::System(bytes)) => {
+            json!({ "kind": "limit", "flag": null, "limit": null, "needed": bytes })
         }
         _ => json!({}),
     };

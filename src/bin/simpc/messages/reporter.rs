@@ -8,7 +8,7 @@ use std::{
 use anstream::AutoStream;
 use clap::{ColorChoice, ValueEnum};
 use serde_json::{Value as Json, json};
-use simpc::{Diagnostic, Divergence, RunError, Source, Stop, flag_of, printable};
+use simpc::{Diagnostic, Divergence, Limit, RunError, Source, Stop, flag_of, printable};
 
 use super::json;
 use crate::failure::Failure;
@@ -93,6 +93,10 @@ impl Reporter {
     /// Shows a trap, or a limit with the flag that sets it.
     pub(crate) fn stopped(&self, source: &Source, error: &RunError) -> Failure {
         let (diagnostic, failure) = match error.stop {
+            Stop::Limit(Limit::System(..u64::MAX)) => {
+                let cause = "this limit is the machine's, or that of a sandbox such as `ulimit -v`; no option of simpc raises it";
+                (error.diagnostic(source).note(cause), Failure::LimitReached)
+            }
             Stop::Limit(limit) => {
                 let advice = format!("if the program needs more, raise `{}`", flag_of(limit));
                 (error.diagnostic(source).help(advice), Failure::LimitReached)

@@ -7,7 +7,7 @@ export let STAGES = [];
 /** The names of the functions. The main program, which comes last, has the empty name. */
 export let FUNCTIONS = [];
 
-const [unpacked, hosts] = [new Map(), new Map()];
+const unpacked = new Map();
 
 export function setData(data) {
   DATA = { faults: [], ...data };
@@ -25,19 +25,24 @@ export function setData(data) {
       index: STAGES.length,
       functions: stage.functions ? new Map(stage.functions) : STAGES.at(-1).functions,
       remarks: new Map(stage.remarks),
+      guests: stage.guests ? Object.entries(stage.guests) : (STAGES.at(-1).guests ?? []),
     });
   }
   // PA with errors has no SSA, and stands in for it.
   [SOURCE, PA, SSA = STAGES[1], BYTECODE] = ["source", "pa", "ssa", "bytecode"].map(stageById);
   FUNCTIONS = [...SSA.functions.keys()];
-  for (const cache of [unpacked, hosts]) cache.clear();
+  unpacked.clear();
   findOwners();
 }
 
-/** Gives each line its function. A line with no code goes with the next, unless it closes something. */
+/** Gives each line its functions. A line with no code goes with the next, unless it closes something. */
 function findOwners() {
   for (const name of FUNCTIONS) {
-    for (const { spans } of codeOf(STAGES[1], name).rows) SOURCE_LINES[spans[0].line - 1].owner = name;
+    for (const { spans } of codeOf(STAGES[1], name).rows) {
+      const line = SOURCE_LINES[spans[0].line - 1];
+      line.owner = name;
+      (line.sharers ??= new Set()).add(name);
+    }
   }
   SOURCE_LINES.forEach((line, at) => {
     if (/^\s*(}|end\b)/.test(line.text)) line.owner ??= SOURCE_LINES[at - 1]?.owner;
@@ -45,9 +50,12 @@ function findOwners() {
   SOURCE_LINES.reduceRight((owner, line) => (line.owner ??= owner), "");
 }
 
+/** Whether `line` is of the function `name`. Several may share a line. */
+export const isLineOf = (name, line) => line.owner === name || Boolean(line.sharers?.has(name));
+
 /** Where the source of a function starts. */
 export const firstLineOf = (name) =>
-  SOURCE_LINES.find((line) => line.owner === name && line.text.trim()) ?? SOURCE_LINES[0];
+  SOURCE_LINES.find((line) => isLineOf(name, line) && line.text.trim()) ?? SOURCE_LINES[0];
 
 export function lineAt(offset) {
   let [low, high] = [0, SOURCE_LINES.length - 1];
@@ -66,40 +74,49 @@ export const runnableStages = () => STAGES.filter((stage) => "run" in stage);
 
 export const functionTitle = (name) => name || "main program";
 
-/** The code of a function at a stage, or if it is gone by then, of one that it was inlined into. */
+/** The functions that have the code of `name` at a stage: itself if it is left, and those it is inlined in. */
+export function placesOf(stage, name) {
+  if (stage === SOURCE) return [];
+  const hosts = stage.guests.filter(([host, guests]) => host !== name && guests.includes(name));
+  const names = [name, ...hosts.map(([host]) => host)];
+  return names.filter((one) => stage.functions.has(one)).map((one) => codeOf(stage, one));
+}
+
+/** The code of a function at a stage, or if it is gone by then, of the first that it was inlined in. */
 export function codeOf(stage, name) {
   if (stage === SOURCE) return undefined;
   const position = stage.functions.get(name);
-  if (position === undefined) return hostOf(stage, name);
-  if (!unpacked.has(position)) unpacked.set(position, { name, ...unpackFunction(DATA.functions[position]) });
+  if (position === undefined) return placesOf(stage, name)[0];
+  if (!unpacked.has(position)) unpacked.set(position, unpackFunction(DATA.functions[position], name));
   return unpacked.get(position);
 }
 
-function hostOf(stage, name) {
-  const key = `${stage.id} ${name}`;
-  if (!hosts.has(key)) {
-    const starts = new Set(codeOf(SSA, name).rows.map((row) => row.spans[0].start));
-    const isInlined = (row) => row.spans.slice(0, -1).some((span) => starts.has(span.start));
-    const host = [...stage.functions.keys()].find((other) => codeOf(stage, other).rows.some(isInlined));
-    hosts.set(key, host === undefined ? undefined : codeOf(stage, host));
-  }
-  return hosts.get(key);
+/** Whether `row` was made from the text of the function `name`, or was inlined for a call there. */
+export const isFrom = (name, row) => row.spans.some((span) => span.owner === name);
+
+/** What `value` was at an earlier `stage`: itself, or the value that passes have since made it from. */
+export function ancestorOf(value, stage) {
+  // The first stage of the data comes after the source.
+  while (value !== null && DATA.values[2 * value] >= stage.index) value = DATA.values[2 * value + 1];
+  return value;
 }
 
 /** The playground gets the blocks and pictures of only the stages that it shows. */
-function unpackFunction(packed) {
+function unpackFunction(packed, name) {
   const rows = packed.rows.map(([label, instruction, origin], index) => {
-    const [text, kind, assigns, stem, reads] = DATA.instructions[instruction];
+    const [text, kind, assigns, stem, reads, value] = DATA.instructions[instruction];
     const [isPhi, isMerge, spans] = [kind === 1, kind > 0, spansOf(origin)];
     const [constant, isFaulty] = [packed.constants?.[index], DATA.faults.some(overlaps(spans[0]))];
     return {
       index,
+      host: name,
       label: String(label),
       text,
       isPhi,
       isMerge,
       assigns,
       stem,
+      value,
       reads,
       spans,
       constant,
@@ -108,8 +125,10 @@ function unpackFunction(packed) {
   });
   for (const row of rows) row.showsLabel = !rows[row.index - 1]?.isPhi;
   return {
+    name,
     heading: packed.heading,
     parameters: packed.parameters,
+    parameterValues: packed.parameterValues,
     rows,
     ...(packed.blocks && unpackBlocks(packed, rows)),
   };
@@ -146,12 +165,13 @@ function unpackBlocks(packed, rows) {
   return { blocks, deadEdges, pictures: { cfg, dom } };
 }
 
-/** The source text of an origin, and then that of each inlined call around it. */
+/** The source text of an origin, and then that of each inlined call around it, each with its function. */
 function spansOf(origin) {
   const bounds = DATA.origins[origin];
   const spans = [];
-  for (let at = 0; at < bounds.length; at += 2) {
-    spans.push({ start: bounds[at], end: bounds[at + 1], line: lineAt(bounds[at]).number });
+  for (let at = 0; at < bounds.length; at += 3) {
+    const [start, end, owner] = bounds.slice(at, at + 3);
+    spans.push({ start, end, owner, line: lineAt(start).number });
   }
   return spans;
 }
@@ -190,8 +210,7 @@ export function isIdle(stage, name) {
     return (code.relative = code.rows.map((row) => row.text.replace(LABELS, position)).join("\n"));
   };
   const [before, after] = [STAGES[stage.index - 1], stage].map((one) => codeOf(one, name));
-  return (
-    before === after ||
-    (!!before && before.rows.length === after?.rows.length && relative(before) === relative(after))
-  );
+  if (before === after) return true;
+  if (before?.name !== after?.name) return false;
+  return before.rows.length === after.rows.length && relative(before) === relative(after);
 }

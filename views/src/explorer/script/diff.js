@@ -1,7 +1,7 @@
 // Aligns two stages. Rows are paired by where they came from, so a renamed or rewritten instruction
 // stands beside its old self.
 
-import { BYTECODE, LABELS, SOURCE, SOURCE_LINES, codeOf } from "./data.js";
+import { BYTECODE, LABELS, SOURCE, SOURCE_LINES, codeOf, isFrom } from "./data.js";
 import { SIDES } from "./state.js";
 
 /** The pairs of positions of a longest common subsequence (Hunt and Szymanski, 1977). */
@@ -62,9 +62,12 @@ export function diffOf(leftStage, rightStage, name) {
   ]);
 
   const [leftTarget, rightTarget] = SIDES.map((side) => jumpTargets(lines, side));
+  // Beside a function stands the one that it is inlined in. No pass has added the rest of that.
+  const isAcross = codeOf(leftStage, name)?.name !== codeOf(rightStage, name)?.name;
   for (const line of lines) {
     if (!line.left || !line.right) {
-      line.change = line.left ? "removed" : "added";
+      if (isAcross && !isFrom(name, line.left ?? line.right)) line.change = "same";
+      else line.change = line.left ? "removed" : "added";
     } else {
       line.isRedirected = leftTarget(line.left) !== rightTarget(line.right);
       const isSame = withoutLabels(line.left) === withoutLabels(line.right) && !line.isRedirected;

@@ -1,9 +1,9 @@
 // Code as text: the source, the listing of a stage, and a diff.
 
-import { DATA, SOURCE, SOURCE_LINES, codeOf, overlaps } from "./data.js";
+import { DATA, SOURCE, SOURCE_LINES, codeOf, functionTitle, isFrom, isLineOf, overlaps, placesOf } from "./data.js";
 import { commonSubsequence } from "./diff.js";
 import { html, span } from "./dom.js";
-import { SIDES, state } from "./state.js";
+import { SIDES, rowSelector, state } from "./state.js";
 
 /** The words, numbers and signs of a row, each with its role, and in a φ with the label of its operand. */
 function tokensOf(row) {
@@ -61,10 +61,36 @@ function listingOf(items, attributes, children) {
   return html("div", { class: "listing", style: `--digits: ${digits}`, ...attributes }, children);
 }
 
-export function listing(code) {
-  const heading = code.heading && html("div", { class: "heading" }, code.heading);
-  return listingOf(code.rows, {}, [heading, code.rows.map((row) => rowElement(row, code))]);
+/** The function that is shown, and below it what it has become in the others that it is inlined in. */
+export function listing(code, stage) {
+  const hosts = stage ? placesOf(stage, state.function).slice(1) : [];
+  const heading = (text) => text && html("div", { class: "heading" }, text);
+  const copies = hosts.map((host) => host.rows.filter((row) => isFrom(state.function, row)));
+  const elsewhere = hosts.map(({ name }, at) => [
+    heading(`\n${copies[at].length > 0 ? "also" : "nothing is left where it was"} inlined in ${functionTitle(name)}`),
+    copies[at].map((row) => copyElement(stage, row)),
+  ]);
+  const own = code.rows.map((row) => rowElement(row, code));
+  return listingOf([...code.rows, ...copies.flat()], {}, [heading(code.heading), own, elsewhere]);
 }
+
+/** A row of another function, whose names mean nothing in this one. A click on it goes there. */
+const copyElement = (stage, row) =>
+  html(
+    "div",
+    {
+      class: "row",
+      "data-host": row.host,
+      "data-host-row": row.index,
+      "data-command": "select",
+      "data-argument": rowSelector(stage, row),
+    },
+    span({ class: "label" }, row.showsLabel && row.label),
+    span(
+      { class: "text" },
+      rowText(row, (attributes, text) => span({ class: attributes.class }, text)),
+    ),
+  );
 
 export const sourceListing = () =>
   listingOf(SOURCE_LINES, { "data-source": "" }, SOURCE_LINES.map(lineElement));
@@ -72,7 +98,7 @@ export const sourceListing = () =>
 const lineElement = (line) =>
   html(
     "div",
-    { class: line.owner === state.function ? "row" : "row elsewhere", "data-line": line.number },
+    { class: isLineOf(state.function, line) ? "row" : "row elsewhere", "data-line": line.number },
     span({ class: "label" }, line.number),
     lineText(line, []),
   );

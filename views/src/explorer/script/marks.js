@@ -1,6 +1,6 @@
 // What lights up in a stage, for the selection or for the machine. A mark is a word that the styles know.
 
-import { DATA, PA, SOURCE, SSA, codeOf, dominatedBy, edgeName } from "./data.js";
+import { DATA, PA, SOURCE, SSA, codeOf, dominatedBy, edgeName, placesOf } from "./data.js";
 import { paintSource } from "./listing.js";
 import {
   causesOf,
@@ -16,9 +16,15 @@ import { state } from "./state.js";
 
 /** The marks of `stage`. In the source they are `spans` and a `line`; in code, all the others. */
 export function marksOf(stage, focus) {
+  const [code, ...others] = placesOf(stage, state.function);
+  const elsewhere = new Map(others.map((other) => [other.name, marksIn(stage, other, focus).rows]));
+  return { ...marksIn(stage, code, focus), elsewhere };
+}
+
+function marksIn(stage, code, focus) {
   const marks = { rows: new Map(), blocks: new Map(), edges: new Map(), values: new Set(), spans: [] };
   if (stage === SOURCE) marks.spans = DATA.faults.map(({ start, end }) => ({ start, end, mark: "fault" }));
-  if (!focus || (stage !== SOURCE && !codeOf(stage, state.function))) return marks;
+  if (!focus || (stage !== SOURCE && !code)) return marks;
 
   /** Marks `rows`, which stand in the stage `home`, wherever they are in this one. */
   const markRows = (rows, home, mark, elsewhere = mark) => {
@@ -27,13 +33,13 @@ export function marksOf(stage, focus) {
         const spans = row.isMerge && PA ? [] : row.spans;
         marks.spans.push(...spans.map((span) => ({ ...span, mark: elsewhere })));
       } else {
-        for (const other of counterparts(row, home, stage, state.function)) {
-          marks.rows.set(other.index, stage === home ? mark : elsewhere);
+        for (const other of counterparts(row, home, stage, code)) {
+          marks.rows.set(other.index, stage === home && other === row ? mark : elsewhere);
         }
       }
     }
   };
-  MARKERS[focus.kind](focus, stage, marks, markRows);
+  MARKERS[focus.kind](focus, stage, marks, markRows, code);
   return marks;
 }
 
@@ -41,16 +47,14 @@ export function marksOf(stage, focus) {
 const MOST_FOLLOWED = 300;
 
 const MARKERS = {
-  line({ line }, stage, marks) {
+  line({ line }, stage, marks, _, shown) {
     if (stage === SOURCE) marks.line = line.number;
-    else
-      for (const row of rowsFromLine(codeOf(stage, state.function), line))
-        marks.rows.set(row.index, "related");
+    else for (const row of rowsFromLine(shown, line)) marks.rows.set(row.index, "related");
   },
 
   row({ row, stage: home }, stage, marks, markRows) {
-    const phi = placedPhi(row, home, state.function);
-    const causes = phi ? causesOf(codeOf(SSA, state.function), phi) : [];
+    const phi = placedPhi(row);
+    const causes = phi ? causesOf(codeOf(SSA, phi.host), phi) : [];
     markRows(
       causes.slice(0, MOST_FOLLOWED).map((cause) => cause.row),
       SSA,
@@ -59,35 +63,37 @@ const MARKERS = {
     markRows([row], home, "selected", "related");
   },
 
-  value({ value, code, stage: home }, stage, marks, markRows) {
-    if (stage !== SOURCE) marks.values = namesIn(stage, value, home, state.function);
+  value(selected, stage, marks, markRows, shown) {
+    const { value, code, stage: home } = selected;
+    if (stage !== SOURCE) marks.values = namesIn(stage, shown, selected);
     if (marks.values.size === 0) {
       markRows(usesOf(code, value).slice(0, MOST_FOLLOWED), home, "use");
       markRows(definitionsOf(code, value).slice(0, MOST_FOLLOWED), home, "definition");
       return;
     }
-    for (const row of codeOf(stage, state.function).rows) {
+    for (const row of shown.rows) {
       if (marks.values.has(row.assigns)) marks.rows.set(row.index, "definition");
       else if (row.reads.some((read) => marks.values.has(read))) marks.rows.set(row.index, "use");
     }
   },
 
-  block({ block, code, stage: home }, stage, marks, markRows) {
-    if (stage !== home) return markRows(block.rows.slice(0, MOST_FOLLOWED), home, "related");
+  block({ block, code, stage: home }, stage, marks, markRows, shown) {
+    if (stage !== home || shown !== code) return markRows(block.rows.slice(0, MOST_FOLLOWED), home, "related");
     for (const index of dominatedBy(code, block)) marks.blocks.set(index, "dominated");
     marks.blocks.set(block.index, "selected");
     for (const index of block.frontier ?? [])
       marks.blocks.set(index, `${marks.blocks.get(index) ?? ""} frontier`);
   },
 
-  machine({ machine }, stage, marks, markRows) {
+  machine({ machine }, stage, marks, markRows, shown) {
     const { last, next } = machine;
     const [isLastHere, isNextHere] = [last, next].map((place) => place?.name === state.function);
-    if (stage === machine.stage && isNextHere)
+    const isRunning = stage === machine.stage && shown.name === state.function;
+    if (isRunning && isNextHere)
       marks.rows.set(next.row.index, machine.end?.error ? "fault" : "next");
     if (!isLastHere) return;
     markRows([last.row], machine.stage, "selected", "related");
-    if (stage !== machine.stage) return;
+    if (!isRunning) return;
     const edge = lastEdge(machine);
     if (edge) marks.edges.set(edgeName(...edge), "taken");
     if (last.rule === "pPhi2") marks.choice = { row: last.row.index, from: CSS.escape(last.from) };
@@ -107,6 +113,7 @@ export function applyMarks(container, stage, marks) {
     paintSource(container, marks);
   } else {
     set("[data-row]", ({ row }) => marks.rows.get(Number(row)));
+    set("[data-host]", ({ host, hostRow }) => marks.elsewhere.get(host)?.get(Number(hostRow)));
     set("[data-block]", ({ block }) => marks.blocks.get(Number(block)));
     // A node of the dominator tree shows no rows, so it takes their marks.
     set(".dom [data-block]", ({ block }) => {

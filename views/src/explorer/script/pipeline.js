@@ -1,7 +1,7 @@
 // The list of stages. Passes that did nothing to the function fold away.
 
-import { SOURCE, STAGES, codeOf } from "./data.js";
-import { button, byId, html, reveal, revise, span } from "./dom.js";
+import { DATA, SOURCE, STAGES, codeOf } from "./data.js";
+import { button, byId, html, remark, reveal, revise, span } from "./dom.js";
 import { takeOver } from "./panes.js";
 import { SETTINGS, SIDES, activeStages, stageOn, state } from "./state.js";
 
@@ -16,6 +16,7 @@ export function renderPipeline() {
     byId("pipeline"),
     html("h2", {}, "Stage", span({ title: "φs and instructions" }, "size")),
     items,
+    DATA.arePassesLeftOut && remark("The passes are left out: their code is more than a page can hold."),
     idleCount > 0 &&
       button("toggleIdle", null, toggle, `${state.idle ? "Hide" : "Show"} ${idle} that changed nothing`),
   );

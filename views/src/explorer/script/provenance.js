@@ -1,6 +1,6 @@
 // What a line, an instruction or a value became in another stage, and why a φ is where it is.
 
-import { BYTECODE, PA, SSA, codeOf } from "./data.js";
+import { BYTECODE, PA, SSA, ancestorOf, codeOf } from "./data.js";
 
 const isSameSpan = (one, other) => one.start === other.start && one.end === other.end;
 
@@ -13,13 +13,18 @@ export function rowsFromLine(code, line) {
   );
 }
 
-/** The rows of `stage` that `row`, which stands in the stage `home`, became or came from. */
-export function counterparts(row, home, stage, name) {
-  const code = codeOf(stage, name);
-  if (!code || code === codeOf(home, name)) return code ? [row] : [];
+const earlierOf = (one, other) => (one.index < other.index ? one : other);
+
+/** Whether `row` has the place of `original`, and lies within the same inlined calls or more. */
+const mayComeFrom = (row, original) =>
+  original.spans.every((span, depth) => row.spans[depth] && isSameSpan(span, row.spans[depth]));
+
+/** The rows of `code` at `stage` that `row`, which stands in the stage `home`, became or came from. */
+export function counterparts(row, home, stage, code) {
+  if (code.rows[row.index] === row) return [row];
   // Bytecode has no names, and fuses a comparison with its branch.
   const hasNames = home !== BYTECODE && stage !== BYTECODE;
-  const isSamePlace = (other) => isSameSpan(row.spans[0], other.spans[0]);
+  const isSamePlace = (other) => (stage.index < home.index ? mayComeFrom(row, other) : mayComeFrom(other, row));
   const candidates = code.rows.filter((other) => other.isMerge === row.isMerge);
   if (!row.isMerge) {
     const isSameRole = (other) => !hasNames || !row.assigns === !other.assigns;
@@ -27,11 +32,14 @@ export function counterparts(row, home, stage, name) {
       isSamePlace(other) ? isSameRole(other) : wasInlinedFor(row, other) || wasInlinedFor(other, row),
     );
   }
-  if (!hasNames) return candidates.filter(isSamePlace);
-  const versions = candidates.filter((other) => other.stem === row.stem);
-  // In another function, the same name means nothing.
-  if (code.name !== codeOf(home, name).name) return versions.filter(isSamePlace);
-  return versions.filter((other) => other.assigns === row.assigns || isSamePlace(other));
+  return hasNames ? withValuesOf([row], earlierOf(home, stage), candidates) : candidates.filter(isSamePlace);
+}
+
+/** Those of `candidates` that assign what was, at the stage `earlier`, a value that one of `rows` assigns. */
+function withValuesOf(rows, earlier, candidates) {
+  const values = new Set(rows.map((row) => ancestorOf(row.value, earlier)));
+  values.delete(null);
+  return candidates.filter((other) => values.has(ancestorOf(other.value, earlier)));
 }
 
 const wasInlinedFor = (row, call) =>
@@ -41,15 +49,36 @@ export const definitionsOf = (code, value) => code.rows.filter((row) => row.assi
 
 export const usesOf = (code, value) => code.rows.filter((row) => row.reads.includes(value));
 
-/** The names in `stage` of `value`, which belongs to `home`. A variable of PA has many versions. */
-export function namesIn(stage, value, home, name) {
-  if (stage === home) return new Set([value]);
-  const code = codeOf(stage, name);
-  if (stage === BYTECODE || home === BYTECODE || code.name !== codeOf(home, name).name) return new Set();
-  if (stage !== PA && home !== PA) return new Set([value]);
-  const stem = definitionsOf(codeOf(home, name), value)[0]?.stem ?? value;
-  const assigned = code.rows.filter((row) => row.stem === stem).map((row) => row.assigns);
-  return new Set([...assigned, ...code.parameters.filter((parameter) => parameter === stem)]);
+/** The rows of `code` that assign, and one that stands for each parameter. */
+const assignmentsOf = (code) => [
+  ...code.parameters.map((name, at) => ({ assigns: name, stem: name, value: code.parameterValues[at] })),
+  ...code.rows.filter((row) => row.assigns),
+];
+
+function withStemsOf(rows, code) {
+  const stems = new Set(rows.map((row) => row.stem));
+  return assignmentsOf(code).filter((row) => stems.has(row.stem));
+}
+
+/** The names that the `selected` value has in `code` at `stage`. A variable of PA is all its versions in SSA. */
+export function namesIn(stage, code, selected) {
+  const { value: name, stage: home, code: own } = selected;
+  if (code === own || (name === "rret" && code.name === own.name && stage !== BYTECODE)) return new Set([name]);
+  if (stage === BYTECODE || home === BYTECODE) return new Set();
+  let rows = assignmentsOf(own).filter((row) => row.assigns === name);
+  if (home === PA) rows = withStemsOf(rows, codeOf(SSA, own.name));
+  const earlier = home === PA || stage === PA ? SSA : earlierOf(home, stage);
+  rows = withValuesOf(rows, earlier, assignmentsOf(stage === PA ? codeOf(SSA, code.name) : code));
+  if (stage === PA) rows = withStemsOf(rows, code);
+  return new Set(rows.map((row) => row.assigns));
+}
+
+/** The row of the SSA as it was built from which passes have made the value of `row`, if they have. */
+export function originalOf(row) {
+  const value = ancestorOf(row.value, SSA);
+  if (value === null || value === row.value) return undefined;
+  const rows = [...SSA.functions.keys()].flatMap((name) => codeOf(SSA, name).rows);
+  return rows.find((other) => other.value === value);
 }
 
 /**
@@ -80,7 +109,7 @@ export function causesOf(code, phi) {
 }
 
 /** The φ that SSA construction placed and that `row` still is, or stands for, if there is one. */
-export function placedPhi(row, stage, name) {
-  if (!PA || !row.isMerge || stage === BYTECODE || codeOf(stage, name).name !== name) return undefined;
-  return codeOf(SSA, name).rows.find((other) => other.isPhi && other.assigns === row.assigns);
+export function placedPhi(row) {
+  if (!PA || !row.isMerge || row.value === null) return undefined;
+  return codeOf(SSA, row.host).rows.find((other) => other.isPhi && other.value === row.value);
 }

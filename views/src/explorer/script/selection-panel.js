@@ -6,6 +6,7 @@ import {
   SOURCE,
   SOURCE_LINES,
   SSA,
+  STAGES,
   blockEndingAt,
   codeOf,
   dominatedBy,
@@ -14,19 +15,29 @@ import {
   lineAt,
   operandsOf,
   overlaps,
+  placesOf,
   variablesIn,
 } from "./data.js";
 import { withoutLabels } from "./diff.js";
 import { abridged, button, counted, html, prose, remark, section, separated, span } from "./dom.js";
 import { rowText } from "./listing.js";
-import { causesOf, counterparts, definitionsOf, placedPhi, rowsFromLine, usesOf } from "./provenance.js";
-import { activeStages, selector, state } from "./state.js";
+import {
+  causesOf,
+  counterparts,
+  definitionsOf,
+  originalOf,
+  placedPhi,
+  rowsFromLine,
+  usesOf,
+} from "./provenance.js";
+import { host, rowSelector, selector, state } from "./state.js";
 
 const leftOut = (analysis) =>
   remark(
     "Left out: the sets of this function are too large. ",
-    html("code", {}, `--emit ${analysis}`),
-    " prints them.",
+    host.hasEditor
+      ? ["Tables and pictures has them, as ", html("code", {}, analysis), "."]
+      : [html("code", {}, `--emit ${analysis}`), " prints them."],
   );
 
 const swatch = (mark) => span({ class: "swatch", "data-mark": mark });
@@ -34,7 +45,7 @@ const swatch = (mark) => span({ class: "swatch", "data-mark": mark });
 const rowLink = (stage, row) =>
   button(
     "select",
-    selector("row", stage, row.index),
+    rowSelector(stage, row),
     { class: "plain instruction" },
     span({ class: "label" }, row.label),
     span({ class: "text" }, rowText(row, span)),
@@ -99,9 +110,7 @@ function faultLink(fault) {
 const DESCRIPTIONS = {
   line: ({ line }) => [
     section(`Line ${line.number}`, html("pre", {}, line.text.trim())),
-    journey((stage) =>
-      codeOf(stage, state.function) ? rowsFromLine(codeOf(stage, state.function), line) : [],
-    ),
+    journey([state.function], (_, code) => rowsFromLine(code, line)),
   ],
 
   row: ({ row, code, stage }) => [
@@ -113,11 +122,15 @@ const DESCRIPTIONS = {
       DATA.faults.filter(overlaps(row.spans[0])).map(faultLink),
     ),
     row.isMerge ? phiSections(row, code, stage) : section("From the source", row.spans.map(excerpt)),
-    journey((other) => counterparts(row, stage, other, state.function)),
+    journey(
+      row.spans.map((span) => span.owner),
+      (other, place) => counterparts(row, stage, other, place),
+    ),
   ],
 
   value({ value, code, stage }) {
     const [definitions, uses] = [definitionsOf(code, value), usesOf(code, value)];
+    const original = definitions[0] && originalOf(definitions[0]);
     const liveInto = code.blocks.filter((block) => block.live && variablesIn(block.live[0]).includes(value));
     return [
       section([html("code", {}, value), ` in ${stage.title}`], definitions.map(constantRemark)),
@@ -126,6 +139,11 @@ const DESCRIPTIONS = {
         code.parameters.includes(value) && remark("its value on entry"),
         rowLinks(stage, definitions),
       ),
+      original &&
+        section(
+          `Made from, in ssa${original.host === code.name ? "" : ` of ${functionTitle(original.host)}`}`,
+          rowLink(SSA, original),
+        ),
       section(
         [swatch("use"), "Used by"],
         uses.length > 0 ? rowLinks(stage, uses) : remark(value === "rret" ? "ret" : "nothing"),
@@ -193,7 +211,7 @@ function phiSections(row, code, stage) {
       blockChip(stage, blockEndingAt(code, label)),
     );
   const operands = row.isPhi && section("It takes", abridged(operandsOf(row), 12, operand));
-  const phi = placedPhi(row, stage, state.function);
+  const phi = placedPhi(row);
   if (!phi) {
     const author = PA
       ? "An optimizing pass made this φ."
@@ -226,24 +244,28 @@ function phiSections(row, code, stage) {
   ];
 }
 
-/** The rows that `rowsIn` finds in each stage, wherever they differ from those of the stage before. */
-function journey(rowsIn) {
+/** The rows that `rowsIn` finds wherever the code of the functions `names` is, each time that they change. */
+function journey(names, rowsIn) {
   const stops = [];
-  let before = "";
-  for (const stage of activeStages().slice(1)) {
-    const rows = rowsIn(stage);
-    const caller = codeOf(stage, state.function)?.name ?? state.function;
-    const texts = rows.map((row) => `${caller} ${withoutLabels(row)}`).join("\n");
-    if (texts !== before)
-      stops.push(
-        html(
-          "li",
-          {},
-          html("h3", {}, stage.title, caller !== state.function && `, in ${functionTitle(caller)}`),
-          rows.length > 0 ? rowLinks(stage, rows, 6) : remark("removed or replaced"),
-        ),
-      );
-    before = texts;
+  const stop = (stage, name, content) => {
+    const place = name !== state.function && `, in ${functionTitle(name)}`;
+    stops.push(html("li", {}, html("h3", {}, stage.title, place), content));
+  };
+  const textOf = (rows) => rows?.map(withoutLabels).join("\n");
+  let before = new Map();
+  for (const stage of STAGES.slice(1)) {
+    if (stage.functions === STAGES[stage.index - 1].functions) continue;
+    const places = new Set(names.flatMap((name) => placesOf(stage, name)));
+    const found = [...places].map((code) => [code.name, rowsIn(stage, code)]);
+    const now = new Map(found.filter(([, rows]) => rows.length > 0));
+    for (const [name, rows] of now) {
+      if (textOf(rows) !== textOf(before.get(name))) stop(stage, name, rowLinks(stage, rows, 6));
+    }
+    for (const name of before.keys()) {
+      const hasMoved = !stage.functions.has(name) && now.size > 0;
+      if (!now.has(name) && !hasMoved) stop(stage, name, remark("removed or replaced"));
+    }
+    before = now;
   }
   return section(
     "Through the stages",

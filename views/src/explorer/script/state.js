@@ -8,6 +8,7 @@ import {
   STAGES,
   codeOf,
   isIdle,
+  isLineOf,
   runnableStages,
   stageById,
 } from "./data.js";
@@ -111,6 +112,22 @@ export const stageBefore = (stage) => activeStages().findLast((one) => one.index
 
 /** The name of a line, row, value or block, as `state.select` holds it. */
 export const selector = (kind, stage, key) => `${kind}:${stage.id}:${key}`;
+
+/** The name of a row, with its function if that is not the one shown at its stage. */
+export function rowSelector(stage, row) {
+  const own = selector("row", stage, row.index);
+  return row.host === codeOf(stage, state.function)?.name ? own : `${own}:${row.host}`;
+}
+
+/** The function to show for a source line: the present one, if the line is its own too. */
+export const functionOfLine = (line) => (isLineOf(state.function, line) ? state.function : line.owner);
+
+/** The function to show for what a selector names. */
+export function functionOf(target) {
+  const [kind, id, key, name] = target.split(":");
+  if (kind === "line") return functionOfLine(SOURCE_LINES[key - 1]);
+  return name ?? codeOf(stageById(id), state.function).name;
+}
 
 /** What is selected, if it exists: a `line`, or a `row`, `value` or `block` of some stage's `code`. */
 export function currentSelection() {

@@ -17,8 +17,9 @@ use crate::{
         Phi, Program, Terminator,
     },
     opt::{
+        Change, Motive,
         tidy::tidy,
-        tools::{Analyses, Budget},
+        tools::{Analyses, Budget, Remarks},
     },
 };
 
@@ -26,6 +27,7 @@ pub(crate) fn run(
     program: &mut Program,
     analyses: &PrimaryMap<FunctionId, Analyses>,
     budget: &Budget,
+    remarks: &mut Remarks,
 ) -> bool {
     if program.functions.len() == 1 {
         return false;
@@ -40,7 +42,8 @@ pub(crate) fn run(
         }
         let grown = plan.changes(id).then(|| {
             let (originals, calls) = (&program.functions, &mut program.inlined_calls);
-            Inliner { plan: &plan, originals, calls, function: originals[id].clone() }.expand(id, budget)
+            Inliner { plan: &plan, originals, calls, id, function: originals[id].clone(), remarks }
+                .expand(budget)
         });
         for instruction in grown.as_ref().unwrap_or(&program.functions[id]).instructions() {
             if let Operation::Call { callee, .. } = instruction.operation {
@@ -51,19 +54,21 @@ pub(crate) fn run(
     }
     let changed = !expanded.is_empty();
     expanded.into_iter().for_each(|(id, function)| program.functions[id] = function);
-    retain_functions(program, &called) || changed
+    retain_functions(program, &called, remarks) || changed
 }
 
 /// Drops the functions that are not `kept`, and tells whether there were any.
-fn retain_functions(program: &mut Program, kept: &EntitySet<FunctionId>) -> bool {
+fn retain_functions(program: &mut Program, kept: &EntitySet<FunctionId>, remarks: &mut Remarks) -> bool {
     if program.functions.keys().all(|id| kept.contains(id)) {
         return false;
     }
     let mut new_ids = SecondaryMap::with_default(FunctionId::new(0));
-    for (id, function) in
-        std::mem::take(&mut program.functions).into_iter().filter(|&(id, _)| kept.contains(id))
-    {
-        new_ids[id] = program.functions.push(function);
+    for (id, function) in std::mem::take(&mut program.functions) {
+        if kept.contains(id) {
+            new_ids[id] = program.functions.push(function);
+        } else {
+            remarks.about(id).add(Change::Dropped);
+        }
     }
     for block in program.functions.values_mut().flat_map(|function| function.blocks.values_mut()) {
         for instruction in &mut block.instructions {
@@ -91,14 +96,17 @@ struct Inliner<'a> {
     plan: &'a Plan,
     originals: &'a PrimaryMap<FunctionId, Function>,
     calls: &'a mut PrimaryMap<InlinedCallId, InlinedCall>,
+    /// The function that grows, and its id.
     function: Function,
+    id: FunctionId,
+    remarks: &'a mut Remarks,
 }
 
 impl Inliner<'_> {
-    fn expand(mut self, id: FunctionId, budget: &Budget) -> Function {
+    fn expand(mut self, budget: &Budget) -> Function {
         let own_blocks = self.function.layout.drain(..).rev();
         let mut stack: Vec<Pending> =
-            own_blocks.map(|block| (block, Some(Source { function: id, block, level: 0 }))).collect();
+            own_blocks.map(|block| (block, Some(Source { function: self.id, block, level: 0 }))).collect();
         while let Some((block, source)) = stack.pop() {
             self.function.layout.push(block);
             if let Some(source) = source {
@@ -109,7 +117,7 @@ impl Inliner<'_> {
         }
         // What follows a call that never returns cannot be reached.
         let cfg = self.function.reachable_graph();
-        tidy(&mut self.function, &Analyses::of_graph(cfg), budget);
+        tidy(&mut self.function, &Analyses::of_graph(cfg), budget, self.remarks.about(self.id));
         self.function
     }
 
@@ -118,7 +126,7 @@ impl Inliner<'_> {
         let inlined_body = |position, instruction: &Instruction| match instruction.operation {
             Operation::Call { callee, .. } => {
                 let site = Site { caller: source.function, block: source.block, position };
-                self.plan.body(site, callee, source.level)
+                Some((callee, self.plan.body(site, callee, source.level)?))
             }
             _ => None,
         };
@@ -134,18 +142,20 @@ impl Inliner<'_> {
         let (terminator, terminator_origin) = (block.terminator, block.terminator_origin);
         let mut current = first;
         for (position, instruction) in std::mem::take(&mut block.instructions).into_iter().enumerate() {
-            let Some(body) = inlined_body(position, &instruction) else {
+            let Some((callee, body)) = inlined_body(position, &instruction) else {
                 self.function.blocks[current].instructions.push(instruction);
                 continue;
             };
             let after = self.function.blocks.push(Block::new(terminator, terminator_origin));
-            let original = match body {
-                Body::Whole(callee) => &self.originals[callee],
-                Body::BaseCases(cases) => cases,
+            let (original, motive) = match body {
+                Body::Whole(motive) => (&self.originals[callee], motive),
+                Body::BaseCases(cases) => (cases, Motive::BaseCases),
             };
+            let change = Change::Inlined { block: source.block, position, callee, into: self.id, motive };
+            self.remarks.about(source.function).add(change);
             let copies =
                 Copier::copy_body(&mut self.function, self.calls, original, &instruction, [current, after]);
-            if let Body::Whole(callee) = body {
+            if let Body::Whole(_) = body {
                 let level = if callee == source.function { source.level + 1 } else { 0 };
                 let sources =
                     original.layout.iter().map(|&block| Some(Source { function: callee, block, level }));
@@ -192,7 +202,7 @@ impl Copier<'_> {
         let mut renamed = |variable| {
             *variables
                 .entry(variable)
-                .or_insert_with(|| function.variables.add_version(callee.variables.name(variable)))
+                .or_insert_with(|| function.variables.add_inlined(name, &callee.variables, variable))
         };
 
         let before = &mut function.blocks[before];

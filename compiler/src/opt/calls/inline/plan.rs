@@ -4,13 +4,16 @@
 use std::cmp::Reverse;
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
 use super::base_cases::base_cases;
 use crate::{
     analysis::Graph,
     ir::{BlockId, Function, FunctionId, Operand, Operation, Program},
-    opt::tools::{Analyses, Budget},
+    opt::{
+        Motive,
+        tools::{Analyses, Budget},
+    },
 };
 
 /// A callee of this size is hardly larger than the call, and is inlined anywhere.
@@ -46,14 +49,14 @@ struct Call {
 
 /// What takes the place of a call.
 pub(super) enum Body<'a> {
-    Whole(FunctionId),
+    Whole(Motive),
     BaseCases(&'a Function),
 }
 
 /// The calls to inline.
 #[derive(Default)]
 pub(super) struct Plan {
-    sites: HashSet<Site>,
+    sites: HashMap<Site, Motive>,
     /// How many levels of each function's calls to itself are inlined.
     levels: SecondaryMap<FunctionId, u32>,
     /// What stands in for each function at its calls to itself on the last level.
@@ -90,7 +93,12 @@ impl Plan {
                 // At its only call, a callee is moved rather than copied.
                 let is_moved = call_counts[call.callee] == 1 && added <= LARGEST_CALLED_ONCE;
                 if (is_hot || is_small) && (is_moved || added <= largest && share.pay(added)) {
-                    plan.sites.insert(call.site);
+                    let motive = match added {
+                        _ if is_moved => Motive::OnlyCall,
+                        ..=TINY => Motive::Tiny,
+                        _ => Motive::RunsOften,
+                    };
+                    plan.sites.insert(call.site, motive);
                     plan.growing.insert(caller);
                     size += added;
                 }
@@ -134,7 +142,8 @@ impl Plan {
     pub(super) fn body(&self, site: Site, callee: FunctionId, level: u32) -> Option<Body<'_>> {
         match callee == site.caller {
             true if level >= self.levels[callee] => self.base_cases.get(&callee).map(Body::BaseCases),
-            is_own => (is_own || self.sites.contains(&site)).then_some(Body::Whole(callee)),
+            true => Some(Body::Whole(Motive::Recursion)),
+            false => self.sites.get(&site).copied().map(Body::Whole),
         }
     }
 }

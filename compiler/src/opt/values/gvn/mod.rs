@@ -7,46 +7,48 @@
 mod algebra;
 mod heap_versions;
 mod orderings;
-
-use std::hash::BuildHasher;
+mod table;
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use hashbrown::{HashMap, HashTable, hash_map::Entry};
+use hashbrown::HashMap;
 
 use self::{
     algebra::{Inner, Simplified, simplify},
-    heap_versions::{HeapVersions, Index, Version},
+    heap_versions::HeapVersions,
     orderings::Orderings,
+    table::{Expression, Table},
 };
 use crate::{
-    analysis::{Definition, Definitions, Dominators, Memory, phi_operands, use_counts},
+    analysis::{Definition, Definitions, Memory, phi_operands, use_counts},
     ir::{Binary, BlockId, Function, Operand, Operation, Terminator, Variable},
-    opt::tools::{Analyses, Changed, Substitution},
+    opt::{
+        Change, Equality, Evidence, Rewrite,
+        tools::{Analyses, Changed, Remarks, Substitution},
+    },
 };
 
 /// Up to this many φs are compared pairwise, which is faster than hashing them.
 const FEW_PHIS: usize = 8;
 
-pub(crate) fn run(function: &mut Function, analyses: &Analyses, memory: Memory) -> Changed {
+pub(crate) fn run(
+    function: &mut Function,
+    analyses: &Analyses,
+    memory: Memory,
+    remarks: &mut Remarks,
+) -> Changed {
     let (cfg, dominators) = (analyses.cfg(function), analyses.dominators(function));
     let mut numbering = Numbering {
         definitions: Definitions::new(function),
         use_counts: use_counts(function),
         phi_operands: phi_operands(function),
         heap: memory.is_read().then(|| HeapVersions::new(function, analyses, memory)),
-        table: Table {
-            dominators,
-            block: function.entry(),
-            binaries: HashTable::with_capacity(
-                function.laid_out().map(|(_, block)| block.instructions.len()).sum(),
-            ),
-            values: HashMap::new(),
-        },
+        table: Table::new(function, dominators),
         orderings: Orderings::new(),
         substitution: Substitution::default(),
         rewrote: false,
         function,
         memory,
+        remarks,
     };
     for &block in dominators.preorder() {
         numbering.enter(block, dominators.sole_entrance(cfg, block));
@@ -56,8 +58,12 @@ pub(crate) fn run(function: &mut Function, analyses: &Analyses, memory: Memory) 
         }
         numbering.visit_branch(block);
     }
-    Changed::Code.only_if(numbering.substitution.apply(numbering.function) | numbering.rewrote)
+    Changed::Code
+        .only_if(numbering.substitution.apply(numbering.function, numbering.remarks) | numbering.rewrote)
 }
+
+/// The value that a variable is found to have, and why.
+type Known = (Operand, Equality);
 
 struct Numbering<'a> {
     function: &'a mut Function,
@@ -70,6 +76,7 @@ struct Numbering<'a> {
     orderings: Orderings,
     substitution: Substitution,
     rewrote: bool,
+    remarks: &'a mut Remarks,
 }
 
 impl Numbering<'_> {
@@ -106,16 +113,16 @@ impl Numbering<'_> {
         for phi in phis.iter() {
             let own = Operand::from(phi.destination);
             let mut others = phi.operands.values().copied().filter(|&operand| operand != own);
-            let value = match others.next() {
-                Some(first) if others.all(|operand| operand == first) => first,
-                _ if phis.len() <= FEW_PHIS => phis
-                    .iter()
-                    .find(|other| other.operands == phi.operands)
-                    .map_or(own, |first| first.destination.into()),
-                _ => *earlier.entry(&phi.operands).or_insert(own),
+            let known = match others.next() {
+                Some(first) if others.all(|operand| operand == first) => (first, Equality::OneValue),
+                _ if phis.len() <= FEW_PHIS => {
+                    let first = phis.iter().find(|other| other.operands == phi.operands);
+                    (first.map_or(own, |first| first.destination.into()), Equality::SamePhi)
+                }
+                _ => (*earlier.entry(&phi.operands).or_insert(own), Equality::SamePhi),
             };
-            if value != own {
-                replace(&mut self.substitution, &mut self.use_counts, phi.destination, value);
+            if known.0 != own {
+                replace(&mut self.substitution, &mut self.use_counts, phi.destination, known);
             }
         }
     }
@@ -124,16 +131,19 @@ impl Numbering<'_> {
         let instruction = &mut self.function.blocks[block].instructions[position];
         instruction.operation.for_each_operand_mut(|operand| *operand = self.substitution.resolve(*operand));
         let known = match (instruction.destination, &instruction.operation) {
-            (Some(_), &Operation::Copy { source }) => Some(source),
+            (Some(_), &Operation::Copy { source }) => Some((source, Equality::Copy)),
             (Some(destination), &Operation::Binary { operator, left, right }) => {
                 self.visit_binary(destination, Binary { operator, left, right }, block, position)
             }
-            _ => self.visit_heap_operation(block, position),
+            (_, Operation::Length { .. }) => {
+                self.visit_heap_operation(block, position).zip(Some(Equality::KnownLength))
+            }
+            _ => self.visit_heap_operation(block, position).zip(Some(Equality::KnownElement)),
         };
-        if let (Some(destination), Some(value)) =
+        if let (Some(destination), Some(known)) =
             (self.function.blocks[block].instructions[position].destination, known)
         {
-            replace(&mut self.substitution, &mut self.use_counts, destination, value);
+            replace(&mut self.substitution, &mut self.use_counts, destination, known);
         }
     }
 
@@ -143,7 +153,7 @@ impl Numbering<'_> {
         written: Binary,
         block: BlockId,
         position: usize,
-    ) -> Option<Operand> {
+    ) -> Option<Known> {
         let inner = |operand: Operand| {
             let expression = self.definitions.binary(self.function, operand)?;
             let result = operand.variable()?;
@@ -151,22 +161,42 @@ impl Numbering<'_> {
             Some(Inner { expression, is_private: self.use_counts[result] == 1, is_carried })
         };
         let expression = match simplify(written, inner) {
-            Simplified::Value(value) => return Some(value),
+            Simplified::Value(value) => return Some((value, Equality::Identity)),
             Simplified::Expression(expression) => expression,
         };
         if expression != written {
             self.function.blocks[block].instructions[position].operation = expression.into();
             self.rewrote = true;
         }
+        let known = self.look_up(destination, expression, block, position);
+        if expression != written && known.is_none() {
+            let operation = expression.into();
+            self.remarks.add(Change::Rewritten {
+                variable: destination,
+                operation,
+                reason: Rewrite::Identity,
+            });
+        }
+        known
+    }
+
+    /// What the code above says of `expression`, which is as simple as it gets.
+    fn look_up(
+        &mut self,
+        destination: Variable,
+        expression: Binary,
+        block: BlockId,
+        position: usize,
+    ) -> Option<Known> {
         if let Some(holds) = self.orderings.decide(expression) {
-            return Some(Operand::Constant(holds.into()));
+            return Some((Operand::Constant(holds.into()), Equality::Decided(Evidence::Branches)));
         }
         // A branch compares at no cost, so an earlier result would only be one more live value.
         if self.function.blocks[block].test() == Some(position) && self.use_counts[destination] == 1 {
             return None;
         }
-        let earlier = self.table.find_or_add_binary(self.function, &self.definitions, destination);
-        earlier.map(Operand::from).filter(|_| !self.steps_counter(destination, expression))
+        let earlier = self.table.find_or_add_binary(self.function, &self.definitions, destination)?;
+        (!self.steps_counter(destination, expression)).then_some((earlier.into(), Equality::Repeated))
     }
 
     /// Whether this is the `i + 1` that a loop's counter becomes. Using an earlier `i + 1` instead
@@ -228,6 +258,7 @@ impl Numbering<'_> {
             && let Some(holds) = self.orderings.decide(self.definitions.test(self.function, condition))
         {
             (condition, self.rewrote) = (Operand::Constant(holds.into()), true);
+            self.remarks.add(Change::TestDecided { block, outcome: holds, by: Evidence::Branches });
         }
         self.function.blocks[block].terminator = Terminator::Branch { condition, if_true, if_false };
     }
@@ -237,69 +268,10 @@ fn replace(
     substitution: &mut Substitution,
     use_counts: &mut SecondaryMap<Variable, u32>,
     old: Variable,
-    new: Operand,
+    (new, reason): Known,
 ) {
-    substitution.replace(old, new);
+    substitution.replace(old, new, reason);
     if let Operand::Variable(new) = new {
         use_counts[new] += use_counts[old];
-    }
-}
-
-#[derive(PartialEq, Eq, Hash)]
-enum Expression {
-    Load(Operand, Index, Version),
-    Length(Operand, Version),
-}
-
-/// The expressions that have been computed, and where. The walk never comes back to a subtree that it
-/// has left, so an entry whose block does not dominate the current one can be overwritten.
-struct Table<'a> {
-    dominators: &'a Dominators,
-    block: BlockId,
-    /// Nearly every instruction is entered here, so an entry is only the variable that it assigns.
-    binaries: HashTable<Variable>,
-    values: HashMap<Expression, (Operand, BlockId)>,
-}
-
-impl Table<'_> {
-    fn find(&self, expression: Expression) -> Option<Operand> {
-        let &(value, home) = self.values.get(&expression)?;
-        self.dominators.dominates(home, self.block).then_some(value)
-    }
-
-    /// The variable that has the value of the binary operation of `new` already. If none has, `new` is entered.
-    fn find_or_add_binary(
-        &mut self,
-        function: &Function,
-        definitions: &Definitions,
-        new: Variable,
-    ) -> Option<Variable> {
-        let expression =
-            |&variable: &Variable| definitions.binary(function, variable.into()).map(Binary::canonical);
-        let hasher = self.values.hasher();
-        let hash = |variable: &Variable| hasher.hash_one(expression(variable));
-        let entry = self
-            .binaries
-            .entry(hash(&new), |old| expression(old) == expression(&new), hash)
-            .or_insert(new)
-            .into_mut();
-        if *entry != new && self.dominators.dominates(definitions[*entry].block()?, self.block) {
-            return Some(*entry);
-        }
-        *entry = new;
-        None
-    }
-
-    /// The value that `expression` has already. If it has none, it gets `value`.
-    fn find_or_add(&mut self, expression: Expression, value: Operand) -> Option<Operand> {
-        match self.values.entry(expression) {
-            Entry::Occupied(entry) if self.dominators.dominates(entry.get().1, self.block) => {
-                Some(entry.get().0)
-            }
-            entry => {
-                entry.insert((value, self.block));
-                None
-            }
-        }
     }
 }
