@@ -11,6 +11,7 @@ import {
   activeStages,
   currentSelection,
   currentTheme,
+  functionOf,
   host,
   prefersDark,
   selector,
@@ -58,11 +59,9 @@ export const COMMANDS = {
   pointAt: (select) => update({ select }),
 
   select(target = "") {
-    const [kind, id, key] = target.split(":");
+    const [kind, id] = target.split(":");
     const changes = { select: target, tab: !target && state.tab === "changes" ? state.tab : "selection" };
-    if (kind === "line") changes.function = functionOfLine(SOURCE_LINES[key - 1]);
-    else if (id)
-      Object.assign(changes, showing(id), { function: codeOf(stageById(id), state.function).name });
+    if (id) Object.assign(changes, kind !== "line" && showing(id), { function: functionOf(target) });
     update(changes);
   },
 
@@ -98,13 +97,6 @@ const showing = (id) =>
   visibleSides().some((side) => state[side] === id) || (host.hasEditor && id === "source")
     ? {}
     : { [visibleSides().at(-1)]: id };
-
-/** The function to show for a source line: the present one, unless only another has code from it. */
-export function functionOfLine(line) {
-  const hasIt = (stage, name) =>
-    codeOf(stage, name)?.rows.some((row) => row.spans.some((span) => span.line === line.number));
-  return SIDES.some((side) => hasIt(stageOn(side), state.function)) ? state.function : line.owner;
-}
 
 /** The panes follow the machine, into a function that it calls too. */
 function stepTo(wanted, run = state.run) {

@@ -1,6 +1,6 @@
 // The two stages side by side, or their diff. A body is built again only when it shows something else.
 
-import { DATA, SOURCE, STAGES, codeOf, firstLineOf, functionTitle } from "./data.js";
+import { DATA, SOURCE, STAGES, codeOf, firstLineOf, functionTitle, placesOf } from "./data.js";
 import { diffOf } from "./diff.js";
 import { button, byId, html, option, replace, reveal, revise, span } from "./dom.js";
 import { fit, graph, graphKey, roomIn, scale } from "./graph.js";
@@ -71,11 +71,12 @@ function rebuild(body, isNew, content) {
 function renderPane(side, focus) {
   const [body, stage, view] = [bodyOn(side), stageOn(side), viewOn(side)];
   const code = codeOf(stage, state.function);
-  const isNew = takeOver(body, stage.id, view, code?.name ?? state.function, byId("panes").className);
+  const name = placesOf(stage, state.function).length === 1 ? code.name : `*${state.function}`;
+  const isNew = takeOver(body, stage.id, view, name, byId("panes").className);
   const scrolled = isNew && body.scrollTop;
   const content = () => {
     if (stage === SOURCE) return sourceListing();
-    if (code) return view === "code" ? listing(code) : graph(code, view);
+    if (code) return view === "code" ? listing(code, stage) : graph(code, view);
     return html("p", { class: "absent" }, `By this stage nothing calls ${state.function}, and it is gone.`);
   };
   body.dataset.side = side;
