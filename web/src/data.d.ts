@@ -76,7 +76,7 @@ declare namespace Explorer {
     /** By row. */
     constants?: Record<string, string>;
     deadEdges?: [from: number, to: number][];
-    pictures?: [flowGraph: number, dominatorTree: number];
+    pictures?: [flowGraph: number, dominatorTree: number, outline: number];
   }
 
   /** Sets that are too large are null. */

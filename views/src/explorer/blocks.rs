@@ -1,4 +1,4 @@
-//! A function for the page: its rows, what the analyses say of its blocks, and its two pictures.
+//! A function for the page: its rows, what the analyses say of its blocks, and its pictures.
 
 use std::{collections::BTreeMap, ops::Range};
 
@@ -16,7 +16,7 @@ use super::{
     code::{Code, Kind, Notation},
     pools::Pools,
 };
-use crate::picture::{self, Picture, Subject, TextLine, index, svg};
+use crate::picture::{self, Lie, Picture, Subject, TextLine, index, svg};
 
 /// Frontiers and live variables can grow with the square of a function. Each is left out if its sets
 /// have more members than this in all.
@@ -86,15 +86,17 @@ fn blocks(code: &Code, pools: &mut Pools) -> Json {
     let text =
         |block| rows_of(code, &graph, block).map(|row| text_line(code, row, constants.get(&row))).collect();
     let name = |block| {
-        let label = rows_of(code, &graph, block).next().map(|row| code.rows[row].label.to_string());
-        vec![TextLine { label: String::new(), text: label.unwrap_or_default() }]
+        let label = |row: usize| TextLine { label: code.rows[row].label.to_string(), text: String::new() };
+        rows_of(code, &graph, block).take(1).map(label).collect()
     };
     let flow_graph = picture::draw(Subject::FlowGraph, &graph, &tree, text);
-    let pictures = [flow_graph, picture::draw(Subject::DominatorTree, &graph, &tree, name)].map(|picture| {
-        pools
-            .pictures
-            .add(picture.map_or_else(|why| why.to_string().into(), |it| geometry(it, code.notation)))
-    });
+    let compact = |subject| picture::draw_compact(subject, &graph, &tree, name, Lie::Upright);
+    let pictures =
+        [flow_graph, compact(Subject::DominatorTree), compact(Subject::FlowGraph)].map(|picture| {
+            pools
+                .pictures
+                .add(picture.map_or_else(|why| why.to_string().into(), |it| geometry(it, code.notation)))
+        });
     json!({ "blocks": blocks, "constants": constants, "deadEdges": dead_edges, "pictures": pictures })
 }
 

@@ -160,9 +160,9 @@ function unpackBlocks(packed, rows) {
     blocks[parent]?.children.push(index);
   }
 
-  const [cfg, dom] = packed.pictures.map((position) => DATA.pictures[position]);
+  const [cfg, dom, outline] = packed.pictures.map((position) => DATA.pictures[position]);
   const deadEdges = new Set(packed.deadEdges.map(([from, to]) => edgeName(from, to)));
-  return { blocks, deadEdges, pictures: { cfg, dom } };
+  return { blocks, deadEdges, pictures: { cfg, dom, outline } };
 }
 
 /** The source text of an origin, and then that of each inlined call around it, each with its function. */
