@@ -22,7 +22,7 @@ pub struct Compiler {
     optimization: Optimization,
     pub(crate) passes: Option<Vec<Pass>>,
     munch: Munch,
-    flavour: Flavour,
+    pub(crate) flavour: Flavour,
     verify: bool,
     tells_remarks: bool,
     proves_passes: bool,

@@ -1,16 +1,21 @@
 //! The page of `simpc explore`.
 
 use serde_json::{Value as Json, json};
-use simp_compiler::{import, ir::Program};
+use simp_compiler::{ir::Program, ssa::phis_cost_at_most};
 use simp_views::explorer::{
     self, PassRuns, Stages,
     limits::{OF_PROGRAM, Size},
 };
 
-use crate::{Comparison, CompileError, Compiler, Diagnostic, Exploration, Focus, Language, RunError, Source};
+use crate::{
+    Comparison, CompileError, Compiler, Diagnostic, Exploration, Flavour, Focus, Language, RunError, Source,
+};
 
 /// The longest text that gets a page.
 const MOST_BYTES: usize = 2 << 20;
+
+/// What placing φs may cost. Many are pruned again, so this is far more than a page can hold.
+const MOST_COST_OF_PHIS: usize = 1_000_000;
 
 /// Where the runs that are counted stop without a step limit, so that an endless program gets its page.
 const COUNTED_STEPS: u64 = 50_000_000;
@@ -60,7 +65,9 @@ impl Compiler {
 
     /// Whether the SSA form of `source` is too large even to build and measure.
     fn has_too_many_phis(&self, source: &Source) -> bool {
-        self.unobserved().through(source, |pipeline| pipeline.pa()).is_ok_and(|pa| import::is_tangled(&pa))
+        let flavour = if self.language == Language::Ssa { Flavour::default() } else { self.flavour };
+        let pa = self.unobserved().through(source, |pipeline| pipeline.pa());
+        pa.is_ok_and(|pa| !phis_cost_at_most(Program::from_listing(pa), flavour, MOST_COST_OF_PHIS))
     }
 }
 
@@ -81,7 +88,7 @@ impl Explorer<'_> {
 
     /// The JSON that the page's scripts show, without the counts. Its shape may change with any version.
     pub fn data(&self, exploration: &Exploration, focus: &Focus) -> String {
-        explorer::data(self.source, &self.stages, exploration, focus).to_string()
+        explorer::data(self.source, &self.stages, exploration, focus, None)
     }
 
     /// The rest of [`Self::data`], which takes a whole run at each level.
@@ -97,9 +104,9 @@ impl Explorer<'_> {
 }
 
 fn too_large(source: &Source) -> Diagnostic {
-    let (Size { instructions, phi_operands }, mebibytes) = (OF_PROGRAM, MOST_BYTES >> 20);
+    let (Size { instructions, operands }, mebibytes) = (OF_PROGRAM, MOST_BYTES >> 20);
     Diagnostic::error(format!("`{}` is too large for a page", source.name()))
-        .note(format!("the limits are {instructions} instructions of SSA, {phi_operands} operands of φs and {mebibytes} MiB of text"))
+        .note(format!("the limits are {instructions} instructions of SSA, {operands} operands of its φs and calls, and {mebibytes} MiB of text"))
         .help("`--emit` and `--print-passes` show the stages of a program of any size")
 }
 

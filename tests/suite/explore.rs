@@ -282,6 +282,25 @@ fn breaks(count: usize) -> String {
 }
 
 #[test]
+fn the_operands_of_phis_count_against_the_limits() {
+    let refuses = |options: &str, text: &str| {
+        simpc_line(&format!("explore - 1 {options}")).stdin(text).exits(1).says("too large for a page");
+    };
+    // The φs of the second would take a gigabyte, so they must not be built.
+    for count in [300, 5000] {
+        let text = breaks(count);
+        refuses("", &text);
+        refuses("--ssa maximal", &text);
+        refuses("", &format!("func f(input: int) {{ f(input); {text} }} f(1);"));
+    }
+    refuses("", &breaks(50).replace('v', &"v".repeat(1000)));
+    let pa = simpc(["--emit", "pa", "-"]).stdin(&breaks(2000)).succeeds().stdout;
+    refuses("--lang pa", &pa);
+    refuses("--lang pa", &pa.replacen("v0 <- 0", "v0 <- unassigned", 1));
+    refuses("--lang ssa", &simpc(["--emit", "ssa", "-"]).stdin(&breaks(300)).succeeds().stdout);
+}
+
+#[test]
 fn passes_whose_code_is_too_much_are_left_out() {
     let page = Page::of("1 --trace-steps 1", &breaks(210));
     assert_eq!(page.0["arePassesLeftOut"], true);

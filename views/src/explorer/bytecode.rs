@@ -11,7 +11,10 @@ use simp_compiler::{
     },
 };
 
-use super::code::{Code, Kind, Notation, Row};
+use super::{
+    code::{Code, Kind, Notation, Row},
+    limits::MOST_CALLS,
+};
 
 /// The code of function `id`. A move that comes from one of `joins` is taken to stand for a φ.
 pub(super) fn code(module: &Module, id: FunctionIndex, joins: &HashSet<Span>) -> Code {
@@ -20,6 +23,7 @@ pub(super) fn code(module: &Module, id: FunctionIndex, joins: &HashSet<Span>) ->
     for (address, instruction) in &function.code {
         let origin: Vec<_> = module
             .call_sites(id, address)
+            .take(1 + MOST_CALLS)
             .map(|(name, span)| (name.unwrap_or_default().to_owned(), span))
             .collect();
         let is_phi_copy = matches!(instruction, Instruction::Move { .. }) && joins.contains(&origin[0].1);

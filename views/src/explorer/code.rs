@@ -10,7 +10,7 @@ use simp_compiler::{
     },
 };
 
-use super::values::ValueId;
+use super::{limits::MOST_CALLS, values::ValueId};
 
 /// A function of PA, SSA or bytecode.
 pub(super) struct Code {
@@ -82,7 +82,7 @@ impl Code {
         let origin = |origin: Origin| {
             let owned =
                 |(callee, span): (Option<&str>, _)| (callee.or(name).unwrap_or_default().to_owned(), span);
-            listing.spans(origin).map(owned).collect()
+            listing.spans(origin).take(1 + MOST_CALLS).map(owned).collect()
         };
         let assigned_in_ssa: Option<HashSet<_>> = match form {
             Form::OutOf(ssa) => {

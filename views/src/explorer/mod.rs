@@ -54,8 +54,14 @@ const SCRIPTS: [&str; 18] = [
     include_str!("script/main.js"),
 ];
 
-/// What the scripts show.
-pub fn data(source: &Source, stages: &Stages, exploration: &Exploration, focus: &Focus) -> Json {
+/// What the scripts show, as JSON that can stand in a page. `counts` is the comparison of the levels.
+pub fn data(
+    source: &Source,
+    stages: &Stages,
+    exploration: &Exploration,
+    focus: &Focus,
+    counts: Option<Json>,
+) -> String {
     let mut pools = Pools::new(source);
     let mut data = json!({
         "file": source.name(),
@@ -66,14 +72,15 @@ pub fn data(source: &Source, stages: &Stages, exploration: &Exploration, focus: 
     data["faults"] = stages.faults(source, &pools);
     data["stages"] = stages.describe(source, exploration, focus, &mut pools);
     data["arePassesLeftOut"] = stages.passes.are_left_out().into();
-    pools.add_to(&mut data);
-    data
+    if let Some(counts) = counts {
+        data["counts"] = counts;
+    }
+    pools.add_to(data)
 }
 
-/// The whole page. `counts` is the comparison of the levels.
+/// The whole page.
 pub fn page(source: &Source, stages: &Stages, exploration: &Exploration, counts: Json) -> String {
-    let mut data = data(source, stages, exploration, &Focus::Everything);
-    data["counts"] = counts;
+    let data = data(source, stages, exploration, &Focus::Everything, Some(counts));
 
     // The template is read once, so nothing that is put into it can be taken for a placeholder.
     let (mut page, mut rest) = (String::new(), TEMPLATE);
@@ -85,7 +92,7 @@ pub fn page(source: &Source, stages: &Stages, exploration: &Exploration, counts:
             "styles" => STYLES.join("\n"),
             "frame" => include_str!("frame.html").to_owned(),
             "keys" => include_str!("keys.html").to_owned(),
-            "data" => markup::embedded(&data),
+            "data" => data.clone(),
             "scripts" => SCRIPTS.map(without_imports).join("\n"),
             _ => unreachable!("the template has no other placeholder"),
         };

@@ -7,20 +7,23 @@ use serde_json::Value as Json;
 use simp_compiler::{Source, Span};
 
 use super::values::Values;
+use crate::markup;
 
+/// Each value is kept as its text, which is far smaller than its tree.
 #[derive(Default)]
-pub(super) struct Pool {
-    values: Vec<Json>,
-    positions: HashMap<String, usize>,
-}
+pub(super) struct Pool(HashMap<String, usize>);
 
 impl Pool {
     /// The position of `value`, which is added if it is new.
     pub(super) fn add(&mut self, value: Json) -> usize {
-        *self.positions.entry(value.to_string()).or_insert_with(|| {
-            self.values.push(value);
-            self.values.len() - 1
-        })
+        let next = self.0.len();
+        *self.0.entry(markup::embedded(&value)).or_insert(next)
+    }
+
+    fn into_text(self) -> String {
+        let mut texts = vec![String::new(); self.0.len()];
+        self.0.into_iter().for_each(|(text, position)| texts[position] = text);
+        format!("[{}]", texts.join(","))
     }
 }
 
@@ -61,7 +64,8 @@ impl Pools {
         self.offsets[(self.offsets.len() - 1).min(byte as usize)]
     }
 
-    pub(super) fn add_to(self, data: &mut Json) {
+    /// The text of the object `data`, with a field for each pool.
+    pub(super) fn add_to(self, mut data: Json) -> String {
         let Self { instructions, sets, pictures, functions, values, origins, .. } = self;
         let pools = [
             ("instructions", instructions),
@@ -70,7 +74,8 @@ impl Pools {
             ("functions", functions),
             ("origins", origins),
         ];
-        pools.into_iter().for_each(|(key, pool)| data[key] = pool.values.into());
         data["values"] = values.into_json();
+        let fields: String = pools.map(|(key, pool)| format!("\"{key}\":{},", pool.into_text())).concat();
+        format!("{{{fields}{}", &markup::embedded(&data)[1..])
     }
 }

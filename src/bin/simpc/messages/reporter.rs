@@ -93,7 +93,8 @@ impl Reporter {
     /// Shows a trap, or a limit with the flag that sets it.
     pub(crate) fn stopped(&self, source: &Source, error: &RunError) -> Failure {
         let (diagnostic, failure) = match error.stop {
-            Stop::Limit(Limit::System(..u64::MAX)) => {
+            // A size that no longer fits in 64 bits is past `--max-memory` too.
+            Stop::Limit(Limit::System(bytes)) if bytes < u64::MAX => {
                 let cause = "this limit is the machine's, or that of a sandbox such as `ulimit -v`; no option of simpc raises it";
                 (error.diagnostic(source).note(cause), Failure::LimitReached)
             }
