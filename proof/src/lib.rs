@@ -4,6 +4,12 @@
 
 #![forbid(unsafe_code)]
 
+mod term;
+
+pub mod lockstep;
+
+pub mod search;
+
 pub mod ssa;
 
 mod step;

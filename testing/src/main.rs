@@ -1,7 +1,9 @@
 //! Writes generated programs, and runs long campaigns of the differential check.
 
 use std::{
+    fs,
     io::{self, Write},
+    ops::Range,
     panic,
     path::PathBuf,
     process::ExitCode,
@@ -9,13 +11,32 @@ use std::{
 };
 
 use clap::Parser;
-use simp_testing::{Case, Choices, Group, Shape, Tally, write_corpus};
+use simp_compiler::pipeline::Language;
+use simp_testing::{Case, Choices, Group, Mutants, Shape, Shares, Tally, write_corpus};
 
 /// Generates programs that test simpc.
 #[derive(Parser)]
 enum Command {
     /// Checks random programs on every engine, and prints each that fails, shrunk.
     Campaign(Campaign),
+    /// Proves simpc's translations of programs and each step of `-O2`, and prints the shares that were proved.
+    Proofs {
+        /// How many random programs to take.
+        programs: u64,
+        /// The first seed.
+        #[arg(long, default_value_t = 0)]
+        first: u64,
+        /// SIMP programs to take as well.
+        files: Vec<PathBuf>,
+    },
+    /// Checks that the prover proves no mutant that behaves differently.
+    Mutants {
+        /// How many mutants that behave differently to check.
+        count: u64,
+        /// The first seed.
+        #[arg(long, default_value_t = 0)]
+        first: u64,
+    },
     /// Prints the random program that a campaign checks for a seed.
     Program {
         /// Any number.
@@ -53,6 +74,9 @@ struct Campaign {
     /// Compiles each program in just one of its two ways, in turn, to check more programs in the same time.
     #[arg(long)]
     compile_once: bool,
+    /// Also proves each step of `-O2`, on one program in this many. A step that an input refutes is a fault.
+    #[arg(long, default_value_t = 20, value_parser = clap::value_parser!(u64).range(1..))]
+    prove: u64,
     /// Stops after this many faults.
     #[arg(long, default_value_t = 1)]
     faults: u64,
@@ -65,11 +89,43 @@ fn main() -> io::Result<ExitCode> {
     let text = match Command::parse() {
         Command::Campaign(campaign) => return Ok(campaign.run()),
         Command::Corpus { directory } => return write_corpus(&directory).map(|()| ExitCode::SUCCESS),
+        Command::Proofs { programs, first, files } => proofs(first..first + programs, &files)?,
+        Command::Mutants { count, first } => mutants(count, first)?,
         Command::Program { seed } => Case::of_seed(seed).text,
         Command::Shape { shape, statements } => shape.program(statements),
         Command::Group { seed, repeats } => Group::random(&mut Choices::from_seed(seed)).program(repeats),
     };
     io::stdout().write_all(text.as_bytes()).map(|()| ExitCode::SUCCESS)
+}
+
+fn proofs(seeds: Range<u64>, files: &[PathBuf]) -> io::Result<String> {
+    let mut shares = Shares::default();
+    let mut prove = |name: String, text: &str, language| {
+        let proved =
+            shares.prove_translations(text, language).and_then(|()| shares.prove_passes(text, language));
+        proved.map_err(|fault| io::Error::other(format!("{name}: {fault}")))
+    };
+    for seed in seeds {
+        let case = Case::of_seed(seed);
+        prove(format!("seed {seed}"), &case.text, case.language)?;
+    }
+    for file in files {
+        prove(file.display().to_string(), &fs::read_to_string(file)?, Language::Simp)?;
+    }
+    Ok(shares.to_string())
+}
+
+fn mutants(count: u64, first: u64) -> io::Result<String> {
+    let (mut mutants, mut seed) = (Mutants::default(), first);
+    while mutants.different < count {
+        let case = Case::of_seed(seed);
+        if let Err(fault) = mutants.check(&case.text, case.language, 30, &mut Choices::from_seed(seed)) {
+            eprintln!("seed {seed}:\n{}\n{fault}", case.text);
+            return Err(io::Error::other("the prover is unsound"));
+        }
+        seed += 1;
+    }
+    Ok(format!("{mutants}; seeds {first} to {}\n", seed - 1))
 }
 
 impl Campaign {
@@ -82,7 +138,7 @@ impl Campaign {
                 show(panic);
             }
         }));
-        let (mut tally, mut faults) = (Tally::default(), 0);
+        let (mut tally, mut shares, mut faults) = (Tally::default(), Shares::default(), 0);
         for seed in self.first..self.first.saturating_add(self.programs) {
             if seed % self.progress == 0 {
                 eprintln!("seed {seed}");
@@ -95,12 +151,17 @@ impl Campaign {
                 let (case, fault) = case.shrunk(fault);
                 println!("seed {seed} fails {fault}\nshrunk, the {} is:\n{}\n", case.language, case.text);
                 faults += 1;
-                if faults >= self.faults {
-                    break;
-                }
+            } else if (seed / 10) % self.prove == 0
+                && let Err(fault) = shares.prove_passes(&case.text, case.language)
+            {
+                println!("seed {seed} fails: {fault}\n");
+                faults += 1;
+            }
+            if faults >= self.faults {
+                break;
             }
         }
-        println!("{tally}");
+        print!("{tally}\n{shares}");
         if faults == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
     }
 }

@@ -1,0 +1,207 @@
+//! What is known on a path: the ranges of some terms, and that some atoms equal other terms.
+//!
+//! Knowing less is always safe. So every look into a term stops at some depth.
+
+use hashbrown::HashMap;
+use simp_compiler::analysis::Interval;
+use simp_runtime::BinaryOperator::{self, *};
+
+use super::Side;
+use crate::term::{Node, Term, Terms};
+
+/// How many levels of a term are looked at to find its range.
+const RANGE_DEPTH: u32 = 8;
+
+/// What holds of the symbols on one path.
+#[derive(Clone, Default)]
+pub(crate) struct Facts {
+    pub(super) ranges: HashMap<Term, Interval>,
+    /// An atom, and a term that equals it and is to be used in its place.
+    pub(super) rewrites: HashMap<Term, Term>,
+    /// The bit of an array's region, as one of the programs sorts its arrays.
+    pub(super) regions: HashMap<(Side, Term), u128>,
+    symbols: u32,
+}
+
+impl Facts {
+    /// A symbol of which nothing is known.
+    pub(crate) fn fresh(&mut self, terms: &mut Terms) -> Term {
+        self.symbols += 1;
+        terms.add(Node::Symbol(self.symbols))
+    }
+
+    /// The outcome of `test`, which is 0 or 1, if it is known.
+    pub(crate) fn decide(&self, terms: &mut Terms, test: Term) -> Option<bool> {
+        only_member(self.range(terms, test)).map(|value| value != 0)
+    }
+
+    /// An interval that `term` lies in.
+    pub(crate) fn range(&self, terms: &mut Terms, term: Term) -> Interval {
+        self.range_within(terms, term, RANGE_DEPTH)
+    }
+
+    /// Takes note that `test`, which is 0 or 1, has this `outcome`.
+    pub(crate) fn assume(&mut self, terms: &mut Terms, test: Term, outcome: bool) {
+        let Some((flag, when_true)) = terms.flag_of(test) else {
+            return self.narrow(terms, test, exactly(outcome.into()));
+        };
+        let is_set = outcome == when_true;
+        if self.ranges.insert(flag, exactly(is_set.into())).is_some_and(|old| only_member(old).is_some()) {
+            return;
+        }
+        match terms[flag] {
+            Node::Less(left, right) => {
+                let comparison = if is_set { Less } else { GreaterOrEqual };
+                self.bound(terms, left, comparison, right);
+                if terms.as_constant(right).is_none() {
+                    self.bound(terms, right, comparison.swapped().expect("it is a comparison"), left);
+                    self.order(terms, left, right, is_set);
+                }
+            }
+            Node::IsZero(difference) if is_set => self.solve(terms, difference),
+            Node::IsZero(difference) => {
+                let (rest, constant) = terms.split_constant(difference);
+                let excluded = terms.constant(constant.wrapping_neg());
+                self.bound(terms, rest, NotEqual, excluded);
+            }
+            _ => {}
+        }
+    }
+
+    /// Takes note that two terms are equal.
+    pub(crate) fn equate(&mut self, terms: &mut Terms, left: Term, right: Term) {
+        let test = terms.binary(Equal, left, right);
+        self.assume(terms, test, true);
+    }
+
+    /// Takes note that `term` lies in `range`.
+    pub(crate) fn narrow(&mut self, terms: &mut Terms, term: Term, range: Interval) {
+        let old = self.ranges.get(&term).copied().unwrap_or(Interval::FULL);
+        // If no number is left, no run takes this path, and anything may be believed.
+        let Some(new) = old.satisfying(Equal, range).filter(|&new| new != old) else { return };
+        self.ranges.insert(term, new);
+        // Adding a constant can be undone, even if it wrapped.
+        if let Node::Sum(constant, _) = terms[term]
+            && constant != 0
+        {
+            let rest = terms.split_constant(term).0;
+            self.narrow(terms, rest, new.apply(Subtract, exactly(constant)));
+        }
+    }
+
+    /// What a copy costs, in steps.
+    pub(crate) fn size(&self) -> u64 {
+        8 + (self.ranges.len() + self.rewrites.len()) as u64 / 8
+    }
+
+    pub(crate) fn has_rewrites(&self) -> bool {
+        !self.rewrites.is_empty()
+    }
+
+    /// `atom`, or the term that is to be used in its place.
+    pub(super) fn rewritten(&self, terms: &mut Terms, atom: Term) -> Term {
+        match self.ranges.get(&atom).copied().and_then(only_member) {
+            Some(value) => terms.constant(value),
+            None => self.rewrites.get(&atom).copied().unwrap_or(atom),
+        }
+    }
+
+    fn bound(&mut self, terms: &mut Terms, term: Term, comparison: BinaryOperator, other: Term) {
+        if let Some(range) = self.range(terms, term).satisfying(comparison, self.range(terms, other)) {
+            self.narrow(terms, term, range);
+        }
+    }
+
+    /// Of less, equal and greater, exactly one holds.
+    fn order(&mut self, terms: &mut Terms, left: Term, right: Term, is_less: bool) {
+        let [equal, greater] = [Equal, Greater].map(|comparison| terms.binary(comparison, left, right));
+        if is_less {
+            self.assume(terms, equal, false);
+            self.assume(terms, greater, false);
+        } else if self.decide(terms, greater) == Some(false) {
+            self.assume(terms, equal, true);
+        }
+    }
+
+    /// Solves `difference == 0` for one of its atoms: what was loaded if possible, or else a symbol.
+    fn solve(&mut self, terms: &mut Terms, difference: Term) {
+        let (rest, constant) = terms.split_constant(difference);
+        self.narrow(terms, rest, exactly(constant.wrapping_neg()));
+        let mut parts = terms.parts(difference);
+        parts.retain(|&(part, coefficient)| part != Term::ONE && matches!(coefficient, 1 | -1));
+        parts.sort_by_key(|&(part, _)| match terms[part] {
+            Node::Element { .. } | Node::Length(_) => 2,
+            Node::Symbol(_) => 1,
+            _ => 0,
+        });
+        for (atom, sign) in parts.into_iter().rev() {
+            let value = terms.sum([(atom, 1), (difference, -sign)]);
+            if !self.rewrites.contains_key(&atom) && !terms.may_occur(atom, value) {
+                let range = self.range(terms, atom);
+                self.narrow(terms, value, range);
+                self.rewrites.insert(atom, value);
+                return;
+            }
+        }
+    }
+
+    fn range_within(&self, terms: &mut Terms, term: Term, depth: u32) -> Interval {
+        terms.work += 1;
+        let known = self.ranges.get(&term).copied().unwrap_or(Interval::FULL);
+        if let Some(value) = terms.as_constant(term) {
+            return exactly(value);
+        }
+        if depth == 0 || only_member(known).is_some() {
+            return known;
+        }
+        let range = |terms: &mut Terms, inner| self.range_within(terms, inner, depth - 1);
+        let computed = match terms[term].clone() {
+            Node::Sum(constant, parts) => {
+                let mut sum = exactly(constant);
+                for &(part, coefficient) in parts.iter() {
+                    if sum != Interval::FULL {
+                        sum = sum.apply(Add, range(terms, part).apply(Multiply, exactly(coefficient)));
+                    }
+                }
+                sum
+            }
+            Node::Product(factors) => match *factors {
+                [left, right] => range(terms, left).apply(Multiply, range(terms, right)),
+                _ => Interval::FULL,
+            },
+            Node::Quotient(left, right) => range(terms, left).apply(Divide, range(terms, right)),
+            Node::Remainder(left, right) => range(terms, left).apply(Remainder, range(terms, right)),
+            Node::Less(left, right) => match self.less_by_order(terms, left, right) {
+                Some(is_less) => exactly(is_less.into()),
+                None => range(terms, left).apply(Less, range(terms, right)),
+            },
+            Node::IsZero(difference) => {
+                let (rest, constant) = terms.split_constant(difference);
+                range(terms, rest).apply(Equal, exactly(constant.wrapping_neg()))
+            }
+            Node::IsAlive { .. } => Interval::new(0, 1),
+            Node::Length(_) => Interval::new(0, i64::MAX),
+            _ => Interval::FULL,
+        };
+        computed.satisfying(Equal, known).unwrap_or(known)
+    }
+
+    /// `left < right`, if what is known of `left == right` and `left > right` settles it.
+    fn less_by_order(&self, terms: &mut Terms, left: Term, right: Term) -> Option<bool> {
+        let mut known = |comparison| {
+            let test = terms.binary(comparison, left, right);
+            let (flag, when_true) = terms.flag_of(test)?;
+            Some((only_member(*self.ranges.get(&flag)?)? != 0) == when_true)
+        };
+        if known(Equal)? { Some(false) } else { known(Greater).map(|is_greater| !is_greater) }
+    }
+}
+
+pub(crate) fn exactly(value: i64) -> Interval {
+    Interval::new(value, value)
+}
+
+pub(crate) fn only_member(range: Interval) -> Option<i64> {
+    let (low, high) = range.bounds();
+    (low == high).then_some(low)
+}
