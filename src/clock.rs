@@ -7,15 +7,8 @@ use std::{
 
 use simp_runtime::Clock;
 
-use crate::Limits;
-
 /// The time since the first call. Where there is no clock, it stands still.
 pub(crate) fn now() -> Duration {
     static START: LazyLock<Instant> = LazyLock::new(Instant::now);
     if Clock::EXISTS { START.elapsed() } else { Duration::ZERO }
-}
-
-/// `limits`, with `time` as the time limit if they have none.
-pub(crate) fn within(limits: Limits, time: Duration) -> Limits {
-    limits.with_max_time(limits.max_time.unwrap_or(time))
 }

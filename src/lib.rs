@@ -44,7 +44,7 @@ pub use error::{CompileError, LoadError};
 pub use event::*;
 pub use explorer::{Explorer, Page};
 pub use form::Form;
-pub use grading::{Cost, Grade, Grader, Work};
+pub use grading::{AnswerKind, Cost, Grade, Grader, KindError, Work};
 pub use listing::{Listing, Trace, TraceFormat};
 pub use passes::{Optimization, Pass};
 pub use program::{Engine, NativeForm, Program, Runner};

@@ -9,7 +9,7 @@ use crate::{CompileError, Compiler, Diagnostic, Language, Proof, ProofErrorKind,
 #[derive(Clone, Debug)]
 pub struct Task {
     compiler: Compiler,
-    code: ssa::Task,
+    pub(crate) code: ssa::Task,
 }
 
 /// A text that is not proved. It is displayed as `simpc check --against` would show it, without colour.

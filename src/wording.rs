@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::Limit;
 
-/// The option of the command line that sets `limit`.
+/// The option of the command line that sets `limit`. For one on memory that no option sets, it is `--max-memory`.
 pub fn flag_of(limit: Limit) -> &'static str {
     match limit {
         Limit::Steps(_) => "--max-steps",
@@ -13,6 +13,9 @@ pub fn flag_of(limit: Limit) -> &'static str {
         _ => "--max-memory",
     }
 }
+
+/// What every table that shows a size says of it.
+pub(crate) const SIZE: &str = "Size counts the instructions and the φs";
 
 /// `1 input` or `3 inputs`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {

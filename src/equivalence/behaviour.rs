@@ -4,17 +4,16 @@ use std::{
     fmt,
     io::{self, Write},
     mem::discriminant,
-    time::Duration,
 };
 
-use crate::{Limit, Limits, Program, Stop, Trap, Value, clock};
+use crate::{Limit, Limits, Outcome, Program, Stop, Trap, Value};
 
 /// What a program did on one input.
 pub(crate) struct Behaviour {
     /// Whole lines.
     pub(crate) printed: String,
     pub(crate) end: Result<Option<Value>, Stop>,
-    pub(crate) time: Duration,
+    pub(crate) steps: u64,
 }
 
 /// One thing that a program is seen to do.
@@ -44,11 +43,12 @@ pub(super) enum Comparison<'a> {
 
 impl Behaviour {
     pub(crate) fn of(program: &Program, input: i64, limits: &Limits) -> Self {
-        let (mut capture, start) = (Capture(Vec::new()), clock::now());
-        let end = program.run(input, limits, &mut capture).map_err(|error| error.stop);
+        let mut capture = Capture(Vec::new());
+        let Outcome { result, steps, .. } = program.run_counted(input, limits, &mut capture);
+        let (end, steps) = (result.map_err(|error| error.stop), steps.unwrap_or(0));
         let mut printed = String::from_utf8_lossy(&capture.0).into_owned();
         printed.truncate(printed.rfind('\n').map_or(0, |newline| newline + 1));
-        Self { printed, end, time: clock::now() - start }
+        Self { printed, end, steps }
     }
 
     /// Its actions in order. The last is `Ends`, `Traps` or `Unknown`.
@@ -60,6 +60,10 @@ impl Behaviour {
             Err(_) => (None, Action::Unknown(None)),
         };
         self.printed.lines().map(Action::Prints).chain(result.map(Action::Returns)).chain([last])
+    }
+
+    pub(super) fn limit(&self) -> Option<Limit> {
+        if let Err(Stop::Limit(limit)) = self.end { Some(limit) } else { None }
     }
 
     pub(crate) fn ended(&self) -> bool {

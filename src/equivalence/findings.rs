@@ -1,16 +1,13 @@
-//! What the search for a difference has found, as data, as words and as JSON.
+//! What a comparison has found.
 
-use serde_json::json;
+use simp_proof::search::Outcome;
 
-use crate::{
-    Choice, Limit, printable,
-    wording::{counted, flag_of},
-};
+use crate::{Diagnostic, Limit};
 
 simp_views::choices! {
     /// The judgement on a program, beside its reference.
     pub enum Verdict {
-        /// It is a right SSA form of the reference, for all inputs
+        /// It has the form that was asked for, and is right for all inputs
         Proved = "proved",
         /// It does the same on every input that was tried and decided
         Agrees = "agrees",
@@ -18,30 +15,52 @@ simp_views::choices! {
         Differs = "differs",
         /// It hit a limit where the other ended far inside it, or no run could be compared
         Timeout = "timeout",
-        /// It is not a valid program
+        /// It is not a valid program, or not of the form that was asked for
         Rejected = "rejected",
         /// Its file cannot be read
         Unreadable = "unreadable",
+        /// The reference ends on no input, so nothing is known
+        Untested = "untested",
     }
 }
 
-/// What trying two programs on the same inputs has shown.
+/// What comparing two programs has shown.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Equivalence {
-    /// How many inputs were tried.
+    /// Whether they are proved to behave alike on every input.
+    pub proved: bool,
+    /// On how many inputs both were run.
     pub tried: usize,
     /// On how many of them a run was cut short.
     pub inconclusive: usize,
-    /// The first difference, at which the search stopped.
+    /// How many inputs showed nothing: a run hit a limit through no fault of the second program, or was not made.
+    pub skipped: usize,
+    /// The difference on the simplest input that was found to show one.
     pub difference: Option<Difference>,
     /// The first input on which one program seems not to end.
     pub timeout: Option<Timeout>,
+    /// Where in the second program a proof got stuck, if one was tried. That is no sign of a fault.
+    pub doubt: Option<Diagnostic>,
     pub(super) reads_input: bool,
-    /// The limits that were hit.
-    pub(super) limits: Vec<Limit>,
+    pub(super) has_chosen_inputs: bool,
+    pub(super) has_reference_ended: bool,
+    pub(super) agreed: Vec<i64>,
+    pub(super) skips: Vec<(Skip, Vec<i64>)>,
     /// The first input on which only one program ended, and which of the two that was.
     pub(super) first_one_sided: Option<(i64, usize)>,
+    /// The lines of the second program that did not run on the inputs that were `followed`, of those that agreed.
+    pub(super) lines_not_run: Vec<usize>,
+    pub(super) followed: usize,
+}
+
+/// Why an input showed nothing. A run that hit no limit printed too much to keep.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Skip {
+    Reference(Option<Limit>),
+    Other(Option<Limit>),
+    /// The inputs before it took all the steps that there were.
+    Time,
 }
 
 /// An input on which two programs part.
@@ -75,79 +94,30 @@ impl Verdict {
     }
 }
 
-impl Difference {
-    /// Where it shows: `input 3`, and any output before it.
-    pub(crate) fn place(&self) -> String {
-        match self.common_lines {
-            0 => format!("input {}", self.input),
-            lines => format!("input {}, after the same {} of output", self.input, counted(lines, "line")),
-        }
-    }
-}
-
 impl Equivalence {
-    /// `agrees`, `differs` or `timeout`.
+    /// `agrees`, `differs`, `timeout` or `untested`. With a proof it is still `agrees`: see [`Self::proved`].
     pub fn verdict(&self) -> Verdict {
         match self.difference {
             Some(_) => Verdict::Differs,
-            None if self.timeout.is_some() || self.inconclusive == self.tried => Verdict::Timeout,
+            None if self.proved && self.timeout.is_none() => Verdict::Agrees,
+            None if !self.has_reference_ended => Verdict::Untested,
+            None if self.timeout.is_some() || self.agreed.is_empty() => Verdict::Timeout,
             None => Verdict::Agrees,
         }
     }
 
     /// The input that the verdict rests on, if there is one.
     pub fn input(&self) -> Option<i64> {
-        self.difference.as_ref().map(|it| it.input).or(self.timeout.map(|it| it.input))
+        let timeout = self.timeout.filter(|_| self.has_reference_ended);
+        self.difference.as_ref().map(|it| it.input).or(timeout.map(|it| it.input))
     }
 
-    /// What `simpc equiv` prints, for programs with these names.
-    pub fn describe(&self, names: [&str; 2]) -> String {
-        let Self { tried, inconclusive, .. } = *self;
-        let (names, inputs, agreed) = (names.map(printable), counted(tried, "input"), tried - inconclusive);
-        if let Some(difference) = &self.difference {
-            let [first, second] = [0, 1].map(|it| format!("  {} {}", names[it], difference.outcomes[it]));
-            return format!(
-                "The programs differ on {}:\n{first}\n{second}\nTried {inputs}.\n",
-                difference.place()
-            );
+    pub(super) fn skip(&mut self, input: i64, reason: Skip) -> Outcome {
+        self.skipped += 1;
+        match self.skips.iter_mut().find(|(known, _)| *known == reason) {
+            Some((_, inputs)) => inputs.push(input),
+            None => self.skips.push((reason, vec![input])),
         }
-        let headline = match self.verdict() {
-            Verdict::Agrees => "No difference found",
-            _ if agreed == 0 => "No run could be compared",
-            _ => "One program may never end",
-        };
-        let mut lines =
-            vec![format!("{headline}. Tried {inputs}: {agreed} agreed, {inconclusive} inconclusive.")];
-        let advice = |&limit| format!("To decide more of them, raise `{}` ({limit}).", flag_of(limit));
-        lines.extend(self.limits.iter().map(advice));
-        if let Some((input, ended)) =
-            self.timeout.map(|it| (it.input, 1 - it.program)).or(self.first_one_sided)
-        {
-            let (ended, other) = (&names[ended], &names[1 - ended]);
-            lines.push(format!("On input {input}, {ended} ended but {other} did not within the limits."));
-        }
-        if !self.reads_input {
-            lines.push("Neither program reads `input`.".to_owned());
-        }
-        if self.timeout.is_none() || agreed == 0 {
-            lines.push(
-                "Agreement on the inputs tried is no proof that the programs are equivalent.".to_owned(),
-            );
-        }
-        lines.join("\n") + "\n"
-    }
-
-    /// What `simpc equiv --format json` prints: one line.
-    pub fn json(&self, names: [&str; 2]) -> String {
-        let object = json!({
-            "files": names,
-            "verdict": self.verdict().name(),
-            "input": self.input(),
-            "message": self.describe(names).trim_end(),
-            "outcomes": self.difference.as_ref().map(|difference| &difference.outcomes),
-            "tried": self.tried,
-            "inconclusive": self.inconclusive,
-        });
-        format!("{object}\n")
+        Outcome::Unknown
     }
 }

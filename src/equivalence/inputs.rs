@@ -12,7 +12,7 @@ const LANDMARKS: [i64; 14] =
     [50, 64, 97, 100, 255, 1000, 1024, 9973, 65_536, 1_000_000, 1 << 31, 1 << 32, 1 << 62, i64::MAX];
 
 /// How many of each program's constants are tried, the smallest first.
-const MAX_CONSTANTS: usize = 128;
+const MAX_CONSTANTS: usize = 5_000;
 
 /// The default inputs, from 0 outward, so that a difference is shown on the simplest one.
 pub(super) fn worth_trying(programs: [&Verified; 2]) -> Vec<RangeInclusive<i64>> {
@@ -37,6 +37,6 @@ fn smallest<'a>(constants: impl Iterator<Item = &'a i64>) -> Vec<i64> {
 }
 
 /// Orders numbers as 0, 1, -1, 2, -2, …
-fn simplicity(number: i64) -> impl Ord {
+pub(super) fn simplicity(number: i64) -> impl Ord {
     (number.unsigned_abs(), number < 0)
 }

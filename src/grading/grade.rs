@@ -4,7 +4,8 @@ use serde_json::{Value as Json, json};
 
 use super::cost::{Cost, Yardstick};
 use crate::{
-    Cell, Choice, Diagnostic, Difference, Format, Source, Table, Verdict, printable, wording::counted,
+    Cell, Choice, Diagnostic, Difference, Equivalence, Format, Severity, Source, Table, Verdict, printable,
+    wording::{SIZE, counted},
 };
 
 /// The judgement on one submission.
@@ -15,6 +16,10 @@ pub struct Grade {
     pub file: String,
     /// The judgement.
     pub verdict: Verdict,
+    /// Whether it is proved to behave as the reference does on every input, whatever its form.
+    pub proved: bool,
+    /// How many inputs showed nothing, as in [`Equivalence::skipped`](crate::Equivalence::skipped).
+    pub skipped: usize,
     /// The reason, in one line.
     pub message: String,
     /// The input on which it differs or hits a limit.
@@ -32,7 +37,7 @@ pub struct Grade {
 }
 
 /// The keys of JSON, which are also the columns of CSV.
-const FIELDS: [&str; 11] = [
+const FIELDS: [&str; 13] = [
     "file",
     "verdict",
     "input",
@@ -44,6 +49,8 @@ const FIELDS: [&str; 11] = [
     "executed",
     "reference_size",
     "reference_executed",
+    "proved",
+    "skipped",
 ];
 
 impl Grade {
@@ -62,6 +69,8 @@ impl Grade {
         Self {
             file: file.to_owned(),
             verdict,
+            proved: verdict == Verdict::Proved,
+            skipped: 0,
             message,
             input,
             difference,
@@ -72,15 +81,26 @@ impl Grade {
         }
     }
 
-    /// This grade, with the fault that was found in the text.
+    /// The grade that the comparison with the reference gives.
+    pub(super) fn of(file: &str, found: &Equivalence) -> Self {
+        let proof = if found.proved { "proved for every input; " } else { "" };
+        let grade = Self::new(file, found.verdict(), format!("{proof}{}", found.summary()));
+        let Equivalence { proved, skipped, .. } = *found;
+        Self { proved, skipped, input: found.input(), difference: found.difference.clone(), ..grade }
+    }
+
+    /// This grade, with the fault that was found in the text, or the place where a proof got stuck.
     pub(super) fn explained_by(mut self, source: &Source, fault: Diagnostic) -> Self {
         self.line = fault.annotations.first().map(|first| source.location(first.span.start).line);
         self.message += match self.verdict {
             Verdict::Rejected => "",
-            Verdict::Agrees => ", but not proved; ",
+            Verdict::Agrees if self.proved => "; but it is no SSA form of the task; ",
+            Verdict::Agrees => "; not proved; ",
             _ => "; ",
         };
-        self.message.extend(self.line.map(|line| format!("line {line}: ")));
+        self.message.extend(
+            self.line.filter(|_| fault.severity == Severity::Error).map(|line| format!("line {line}: ")),
+        );
         self.message += &fault.message.replace('\n', " ");
         Self { diagnostic: Some(fault), ..self }
     }
@@ -111,6 +131,8 @@ impl Grade {
             json!(self.cost.executed),
             json!(self.reference_cost.size),
             json!(self.reference_cost.executed),
+            json!(self.proved),
+            json!(self.skipped),
         ]
     }
 }
@@ -137,9 +159,7 @@ pub(super) fn table(reference: &str, yardstick: &Yardstick, grades: &[Grade]) ->
             1 => format!("on input {last}"),
             count => format!("summed over {count} inputs, from {} to {last}", yardstick.inputs[0]),
         };
-        table
-            .remarks
-            .push(format!("Size and executed count the instructions as written; executed is {inputs}."));
+        table.remarks.push(format!("{SIZE}, as written. Executed counts their steps, {inputs}."));
     }
     table
 }
@@ -149,6 +169,7 @@ fn cell(field: Json) -> Cell {
     const MOST_CHARACTERS: usize = 1000;
     match field.as_str() {
         Some(text) => Cell::Text(printable(&text.chars().take(MOST_CHARACTERS).collect::<String>())),
+        None if field.is_boolean() => Cell::Text(field.to_string()),
         None => field.as_i64().map_or(Cell::Empty, Cell::Number),
     }
 }

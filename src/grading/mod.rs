@@ -1,29 +1,26 @@
-//! Grading submissions against one reference: by proof where that applies, and otherwise by running them.
+//! Grading submissions against one reference.
 
 mod cost;
 mod grade;
-mod reference;
+mod kind;
 
 use std::{
     borrow::Cow,
+    num::NonZeroUsize,
     panic::{self, AssertUnwindSafe},
-    time::Duration,
 };
 
-pub use self::{cost::Cost, grade::Grade};
-use self::{cost::Yardstick, reference::Reference};
+use self::cost::Yardstick;
+pub use self::{
+    cost::Cost,
+    grade::Grade,
+    kind::{AnswerKind, KindError},
+};
 use crate::{
-    CompileError, Compiler, Diagnostic, Equivalence, Language, Limit, Listing, Program, Source, Stage, Stop,
-    Table, Task, Timeout, Trial, Verdict, clock,
-    equivalence::{Behaviour, FAR, Search},
-    wording::counted,
+    CompileError, Compiler, Diagnostic, Language, Listing, Program, Proof, ProofError, ProofErrorKind,
+    Source, Stage, Table, Task, Trial, Verdict,
+    equivalence::{Reference, Role},
 };
-
-/// Without a time limit, a submission has this long for all its runs, beyond ten times the reference's time.
-const GRACE: Duration = Duration::from_secs(3);
-
-/// A submission that hits a limit on this many inputs is not tried on more.
-const MOST_TIMEOUTS: usize = 10;
 
 /// A text is not compiled if it is longer than this, and also twenty times as long as the reference.
 const MOST_BYTES: usize = 4 << 20;
@@ -41,7 +38,8 @@ pub enum Work<'a> {
 /// Judges submissions as `simpc grade` does. One grader serves any number of threads.
 pub struct Grader {
     compiler: Compiler,
-    trial: Trial,
+    kind: Option<AnswerKind>,
+    registers: Option<NonZeroUsize>,
     reference: Reference,
     /// Only a reference in SIMP or PA has an SSA form to prove.
     task: Option<Task>,
@@ -58,9 +56,9 @@ impl Grader {
             Work::Bytecode(_) => None,
         };
         let listing = reference.listing(&compiler);
-        let reference = Reference::new(program, trial.limits());
-        let yardstick = Yardstick::new(&reference, listing.as_ref(), trial);
-        Ok(Self { compiler, trial: trial.clone(), reference, task, yardstick })
+        let reference = Reference::new(program, trial);
+        let yardstick = Yardstick::new(&reference, listing.as_ref());
+        Ok(Self { compiler, kind: None, registers: None, reference, task, yardstick })
     }
 
     /// Judges `submission`. Whatever it holds, this neither stalls nor panics.
@@ -87,6 +85,10 @@ impl Grader {
                 Diagnostic::error(format!("it is too large to grade: over {limit} MiB")),
             );
         }
+        let submission = match self.read_as_asked(submission) {
+            Ok(submission) => submission,
+            Err(error) => return Grade::rejected(source, error),
+        };
         if self.is_tangled(submission) {
             return Grade::rejected(source, Diagnostic::error("its flow is too tangled to grade"));
         }
@@ -94,10 +96,9 @@ impl Grader {
             Ok(program) => program,
             Err(error) => return Grade::rejected(source, error.diagnostics()[0].clone()),
         };
-        let task = self.task.as_ref().filter(|_| matches!(submission, Work::Text(_, Language::Ssa)));
-        let mut grade = match task.map(|task| task.prove(source)) {
+        let mut grade = match self.prove_ssa(submission) {
             Some(Ok(proof)) => Grade::new(source.name(), Verdict::Proved, proof.to_string()),
-            Some(Err(fault)) => self.try_out(&program).explained_by(source, fault.diagnostics()[0].clone()),
+            Some(Err(fault)) => self.try_out_ssa(&program, &fault),
             None => self.try_out(&program),
         };
         if let Some(listing) = submission.listing(&self.compiler) {
@@ -116,51 +117,51 @@ impl Grader {
                 .is_ok_and(|pa| simp_compiler::import::is_tangled(&pa))
     }
 
-    /// Runs `program` on the inputs on which the reference ends.
-    fn try_out(&self, program: &Program) -> Grade {
-        let (mut search, limits) =
-            (Search::new([&self.reference.program, program], &self.trial), self.trial.limits());
-        let mut time_left = GRACE;
-        for input in search.inputs() {
-            let expected = self.reference.run(input);
-            if !expected.ended() {
-                continue;
-            }
-            time_left += FAR * expected.time;
-            let run = Behaviour::of(program, input, &clock::within(limits, time_left));
-            time_left = time_left.saturating_sub(run.time);
-            search.compare(input, [&expected, &run]);
-
-            let is_out_of_time = matches!(run.end, Err(Stop::Limit(Limit::Time(_))));
-            if limits.max_time.is_none() && (is_out_of_time || time_left.is_zero()) {
-                search.found.timeout.get_or_insert(Timeout { input, program: 1, limit: Limit::Time(GRACE) });
-                break;
-            }
-            let Equivalence { difference, timeout, inconclusive, .. } = &search.found;
-            if difference.is_some() || timeout.is_some() && (is_out_of_time || *inconclusive >= MOST_TIMEOUTS)
-            {
-                break;
-            }
+    /// Whether `submission` is an SSA form of the task, if it is meant to be one.
+    fn prove_ssa(&self, submission: Work<'_>) -> Option<Result<Proof, ProofError>> {
+        let task = self.task.as_ref().filter(|_| matches!(self.kind, None | Some(AnswerKind::Ssa)))?;
+        match submission {
+            Work::Text(source, Language::Ssa) => Some(task.prove(source)),
+            // SSA that needs no φ may have been saved as PA. The task itself, handed back, is no answer.
+            Work::Text(source, Language::Pa) => task.prove(source).ok().map(Ok).filter(|_| {
+                submission
+                    .listing(&self.compiler)
+                    .is_some_and(|it| it.to_string() != task.code.listing.to_string())
+            }),
+            _ => None,
         }
-        let mut grade = Grade::new(program.source().name(), search.found.verdict(), describe(&search.found));
-        grade.input = search.found.input();
-        grade.difference = search.found.difference;
-        grade
     }
-}
 
-fn describe(found: &Equivalence) -> String {
-    match (&found.difference, found.timeout, found.tried - found.inconclusive) {
-        (Some(difference), ..) => {
-            let [expected, actual] = &difference.outcomes;
-            format!("on {}, it {actual} but the reference {expected}", difference.place())
+    /// The grade of SSA that is no right form of the task, because of `fault`.
+    fn try_out_ssa(&self, program: &Program, fault: &ProofError) -> Grade {
+        let (source, error) = (program.source(), fault.diagnostics()[0].clone());
+        let is_asked_for = self.kind.is_some();
+        if is_asked_for && fault.kind() != ProofErrorKind::WrongVersion {
+            return Grade::rejected(source, error);
         }
-        (_, Some(Timeout { input, limit, .. }), _) => format!("on input {input}, {limit}"),
-        (.., 0) if found.tried == 0 => {
-            "no run could be compared: the reference hits a limit on every input".to_owned()
+        let found = self.reference.compare(program, Role::Task);
+        match found.verdict() {
+            Verdict::Agrees | Verdict::Untested if is_asked_for => Grade::rejected(source, error),
+            _ => Grade::of(source.name(), &found).explained_by(source, error),
         }
-        (.., 0) => "no run could be compared: it hits a limit that the reference nearly hits".to_owned(),
-        (.., agreed) => format!("the same on {}", counted(agreed, "input")),
+    }
+
+    fn try_out(&self, program: &Program) -> Grade {
+        let (source, found) = (program.source(), self.reference.compare(program, Role::Task));
+        let grade = Grade::of(source.name(), &found);
+        if found.proved && self.kind.is_some() {
+            let message = ["proved for every input".to_owned()].into_iter().chain(found.skipped_choices());
+            return Grade {
+                verdict: Verdict::Proved,
+                message: message.collect::<Vec<_>>().join("; "),
+                input: None,
+                ..grade
+            };
+        }
+        match found.doubt {
+            Some(doubt) if grade.verdict == Verdict::Agrees => grade.explained_by(source, doubt),
+            _ => grade,
+        }
     }
 }
 

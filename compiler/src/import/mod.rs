@@ -20,7 +20,7 @@ use self::unassigned::Use;
 pub use self::{
     parse::{Dialect, parse, parse_graph},
     subject::{Subject, Subjects},
-    tangle::is_tangled,
+    tangle::{is_tangled, is_tangled_as},
 };
 pub use crate::source::stem;
 use crate::{

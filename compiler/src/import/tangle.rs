@@ -11,11 +11,16 @@ const BUDGET: usize = 1_000_000;
 
 /// Whether the dominance frontiers or the φ operands of `listing` would number over a million.
 pub fn is_tangled(listing: &Listing) -> bool {
+    is_tangled_as(listing, Flavour::default())
+}
+
+/// The same for SSA of one `flavour`.
+pub fn is_tangled_as(listing: &Listing, flavour: Flavour) -> bool {
     let mut budget = Budget(BUDGET);
     listing.functions.values().any(|listed| {
         let mut function = Function::from_listed(listed.clone(), Nodes::Blocks).0;
         let cfg = function.reachable_graph();
         let dominators = Dominators::new(&function, &cfg);
-        budget.phi_sites(&function, &cfg, &dominators, Flavour::default()).is_none()
+        budget.phi_sites(&function, &cfg, &dominators, flavour).is_none()
     })
 }

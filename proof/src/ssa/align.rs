@@ -13,19 +13,19 @@ use simp_compiler::{
 };
 
 /// A function of the submission and that of the task, whose instructions line up.
-pub(super) struct Pair<'a> {
-    pub(super) subject: &'a Subject<'a>,
+pub(crate) struct Pair<'a> {
+    pub(crate) subject: &'a Subject<'a>,
     pub(super) task: &'a Task,
-    pub(super) original: &'a ListedFunction,
+    pub(crate) original: &'a ListedFunction,
     /// It prints the task's lines and names.
-    pub(super) printer: Printer<'a>,
+    pub(crate) printer: Printer<'a>,
     /// For each line of the submission that can run and does something, the task's line.
-    pub(super) partners: Vec<Option<&'a Line>>,
+    pub(crate) partners: Vec<Option<&'a Line>>,
 }
 
 /// The pair for each function of the submission. One that nothing calls may be left out: a call to it
 /// would not have parsed.
-pub(super) fn functions<'a>(subjects: &'a Subjects<'a>, task: &'a Task) -> Result<Vec<Pair<'a>>, Diagnostic> {
+pub(crate) fn functions<'a>(subjects: &'a Subjects<'a>, task: &'a Task) -> Result<Vec<Pair<'a>>, Diagnostic> {
     pairs(subjects, task, &task.listing).map_err(|mut error| {
         if let Some((munch, _)) =
             task.lowerings.iter().find(|(_, other)| pairs(subjects, task, other).is_ok())
@@ -96,7 +96,7 @@ impl<'a> Pair<'a> {
     }
 
     /// The task's `line`, as it is written.
-    pub(super) fn quoted(&self, line: &Line) -> String {
+    pub(crate) fn quoted(&self, line: &Line) -> String {
         format!("`{}: {}`", self.printer.label(line.label), self.printer.statement(&line.statement))
     }
 

@@ -10,7 +10,7 @@
 //! Those three steps use neither `ssa` nor `analysis` of the compiler. That each name is assigned once is
 //! left to `import::to_ssa`, which does use them.
 
-mod align;
+pub(crate) mod align;
 mod explain;
 mod flow;
 mod kind;

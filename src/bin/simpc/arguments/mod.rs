@@ -10,4 +10,4 @@ pub(crate) use options::{
     possible_values, some_of,
 };
 pub(crate) use table::TableOptions;
-pub(crate) use trial::TrialOptions;
+pub(crate) use trial::{KindOptions, TrialOptions};

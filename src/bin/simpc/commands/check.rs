@@ -1,12 +1,12 @@
-//! `simpc check`: diagnostics, and a proof that SSA is right for its task.
+//! `simpc check`: diagnostics, and a proof that an answer is right for its task.
 
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
-use simpc::{Choice, CompileError, Diagnostic, Language, Proof, Task};
+use simpc::{AnswerKind, Choice, CompileError, Diagnostic, Grader, Language, Proof, Task, Trial, Verdict};
 
 use crate::{
-    arguments::CompileOptions,
+    arguments::{CompileOptions, KindOptions},
     failure::Failure,
     files::{FileKind, OutputOption, SourceFile},
     messages::Reporter,
@@ -17,17 +17,20 @@ Examples:
   simpc check sum.simp
   simpc check homework.ssa                     single assignment, dominance and φ operands
   simpc check homework.ssa --against task.pa   and that it is right, for all inputs
+  simpc check mine.pa --against task.simp --as pa    that any PA does what the task does
   simpc check --message-format json *.simp     a line of JSON for each diagnostic";
 
 #[derive(Debug, clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_arg("kind", |kind| kind.requires("against")))]
 pub(crate) struct Arguments {
     /// The programs: SIMP, PA (.pa), SSA (.ssa), a graph (.cfg) or bytecode (.simpb); `-` is standard input
     #[arg(required = true, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     files: Vec<PathBuf>,
-    /// Prove that each FILE is a right SSA form of this PA, or of this SIMP as `--munch` lowers it
+    /// Prove that each FILE is right for this task: an SSA form of it, unless `--as` asks for another kind
     #[arg(long, value_name = "TASK", value_hint = clap::ValueHint::FilePath)]
     against: Option<PathBuf>,
+    #[command(flatten)]
+    kind: KindOptions,
     /// Exit with 1 if there is a warning
     #[arg(long)]
     deny_warnings: bool,
@@ -35,13 +38,20 @@ pub(crate) struct Arguments {
     compile: CompileOptions,
 }
 
+/// What proves the files.
+enum Judge {
+    Ssa(Box<Task>),
+    Other(Box<Grader>, AnswerKind),
+}
+
 /// Checks every file, whatever became of those before it. An unreadable file outranks a rejected one.
 pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), Failure> {
     let options = &arguments.compile;
-    let task = arguments.against.as_deref().map(|path| task(path, options, reporter)).transpose()?;
+    let task = arguments.against.as_deref().map(|path| task(path, &arguments, reporter)).transpose()?;
     let judge = |path: &PathBuf| {
         let warnings = match &task {
-            Some((name, task)) => prove(path, name, task, options, reporter)?,
+            Some((name, Judge::Ssa(task))) => prove_ssa(path, name, task, options, reporter)?,
+            Some((name, Judge::Other(grader, kind))) => prove(path, name, grader, *kind, options, reporter)?,
             None => check(path, options, reporter)?,
         };
         if arguments.deny_warnings && !warnings.is_empty() {
@@ -58,7 +68,8 @@ pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), F
 fn check(path: &Path, options: &CompileOptions, reporter: &Reporter) -> Result<Vec<Diagnostic>, Failure> {
     let file = SourceFile::read(path, options.lang, reporter)?;
     // No pass rejects a program, so they run only if the options ask about them.
-    match file.language().filter(|_| !(options.verify || options.print_passes || options.time_passes)) {
+    let CompileOptions { verify, print_passes, time_passes, remarks, prove_passes, .. } = *options;
+    match file.language().filter(|_| !(verify || print_passes || time_passes || remarks || prove_passes)) {
         Some(language) => {
             Ok(options.compiler(&file, "`check`", &[language], reporter)?.check(file.source())?)
         }
@@ -66,19 +77,72 @@ fn check(path: &Path, options: &CompileOptions, reporter: &Reporter) -> Result<V
     }
 }
 
-/// The name of the task, and the task. `--lang ssa` can only be about the submissions.
-fn task(path: &Path, options: &CompileOptions, reporter: &Reporter) -> Result<(String, Task), Failure> {
+/// The name of the task, and its judge. `--lang ssa` can only be about the submissions.
+fn task(path: &Path, arguments: &Arguments, reporter: &Reporter) -> Result<(String, Judge), Failure> {
+    let (options, asked) = (&arguments.compile, &arguments.kind);
     let file = SourceFile::read(
         path,
         options.lang.filter(|_| FileKind::from_ending(path).is_none()).filter(|&kind| kind != FileKind::Ssa),
         reporter,
     )?;
-    let compiler = options.compiler(&file, "`--against`", &[Language::Simp, Language::Pa], reporter)?;
-    Ok((file.name().to_owned(), compiler.task(file.source())?))
+    let judge = match asked.kind.filter(|&kind| kind != AnswerKind::Ssa || asked.registers.is_some()) {
+        Some(kind) => {
+            file.require("a proof", Language::ALL)?;
+            let grader = Grader::new(&options.settings(reporter), file.work(), &Trial::default())?;
+            Judge::Other(asked.apply_to(grader)?.into(), kind)
+        }
+        None => {
+            let compiler =
+                options.compiler(&file, "`--against`", &[Language::Simp, Language::Pa], reporter)?;
+            Judge::Ssa(compiler.task(file.source())?.into())
+        }
+    };
+    Ok((file.name().to_owned(), judge))
 }
 
-/// The same for a submission, of whose kind it tells. Any file is read as SSA, unless its ending rules that out.
+/// The warnings of the answer at `path`, if it is of the `kind` that `grader` asks for, and is proved.
 fn prove(
+    path: &Path,
+    task_name: &str,
+    grader: &Grader,
+    kind: AnswerKind,
+    options: &CompileOptions,
+    reporter: &Reporter,
+) -> Result<Vec<Diagnostic>, Failure> {
+    let file = SourceFile::read(path, options.lang.or(FileKind::from_either_ending(path)), reporter)?;
+    let file = if options.lang.is_some() { file } else { file.recognized().0 };
+    let (language, name) = (file.require("a proof", Language::ALL)?, file.name());
+    let grade = grader.grade(file.work());
+    match (grade.verdict, grade.diagnostic) {
+        (Verdict::Proved, _) => {
+            let message = format!("{name} does what {task_name} does: {}", grade.message);
+            let json = json!({ "kind": "proof", "message": message, "file": name, "task": task_name, "as": kind.name() });
+            OutputOption::default()
+                .write(&[], format!("{}\n", if reporter.is_json() { json.to_string() } else { message }))?;
+            let language = if kind == AnswerKind::Equivalent { language } else { Language::Pa };
+            return Ok(options.settings(reporter).with_language(language).check(file.source())?);
+        }
+        (Verdict::Rejected, Some(error)) => reporter.diagnostic(file.source(), &error),
+        (Verdict::Agrees, Some(doubt)) => {
+            let runs = grade.message.split("; not proved").next().unwrap_or_default();
+            reporter.diagnostic(
+                file.source(),
+                &doubt.note(format!("`{name}` is not proved, and may still be right: {runs}")),
+            );
+        }
+        (verdict, _) => {
+            let finding = if verdict == Verdict::Differs { "differs from the task" } else { "is not proved" };
+            reporter.diagnostic(
+                file.source(),
+                &Diagnostic::error(format!("`{name}` {finding}: {}", grade.message)),
+            );
+        }
+    }
+    Err(Failure::Rejected)
+}
+
+/// The same for an SSA form, of whose flavour it tells. Any file is read as SSA, unless its ending rules that out.
+fn prove_ssa(
     path: &Path,
     task_name: &str,
     task: &Task,
@@ -90,9 +154,6 @@ fn prove(
     let file = SourceFile::read(path, ending.or(Some(FileKind::Ssa)), reporter)?;
     file.require("a proof", &[Language::Ssa])?;
     let proof = task.prove(file.source()).map_err(CompileError::from)?;
-    if ending.is_none() && options.lang.is_none() && path.as_os_str() != "-" {
-        reporter.note("other commands, such as `grade`, read a file as SSA only if its name ends in `.ssa`");
-    }
     let message = format!("{} is a right SSA form of {task_name}: it is {proof}", file.name());
     let line = if reporter.is_json() { to_json(&file, task_name, &message, &proof) } else { message };
     OutputOption::default().write(&[], line + "\n")?;

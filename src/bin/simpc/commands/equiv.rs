@@ -1,4 +1,4 @@
-//! `simpc equiv`: look for an input on which two programs differ.
+//! `simpc equiv`: prove two programs alike, or find an input on which they differ.
 
 use std::path::PathBuf;
 

@@ -13,7 +13,7 @@ use std::{
 use simpc::{Format, Grade, Grader, Source};
 
 use crate::{
-    arguments::{CompileOptions, TableOptions, TrialOptions},
+    arguments::{CompileOptions, KindOptions, TableOptions, TrialOptions},
     failure::Failure,
     files::{FileKind, SourceFile, Submission, Unusable},
     messages::{ProgressBar, Reporter},
@@ -23,6 +23,7 @@ const EXAMPLES: &str = "\
 Examples:
   simpc grade task.pa class/
   simpc grade task.simp class/ -o grades.csv
+  simpc grade task.simp class/ --as registers --registers 4
   simpc grade task.pa lab/*.pa --inputs 100,1000 --format json";
 
 #[derive(Debug, clap::Args)]
@@ -35,6 +36,8 @@ pub(crate) struct Arguments {
     #[arg(required = true, value_name = "SUBMISSION", value_hint = clap::ValueHint::AnyPath)]
     submissions: Vec<PathBuf>,
     #[command(flatten)]
+    kind: KindOptions,
+    #[command(flatten)]
     table: TableOptions,
     #[command(flatten)]
     trial: TrialOptions,
@@ -43,7 +46,7 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), Failure> {
-    let Arguments { reference, submissions, table, trial, compile } = arguments;
+    let Arguments { reference, submissions, kind, table, trial, compile } = arguments;
     if submissions.iter().chain([&reference]).filter(|path| path.as_os_str() == "-").count() > 1 {
         return Err(Failure::usage("only one program can come from standard input"));
     }
@@ -54,7 +57,7 @@ pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), F
     table.output.refuse_to_replace(submissions.iter().map(|submission| submission.path.as_path()))?;
     let mut output = table.output.open(&[&file])?;
 
-    let grader = Grader::new(&compile.settings(reporter), file.work(), &trial.trial())?;
+    let grader = kind.apply_to(Grader::new(&compile.settings(reporter), file.work(), &trial.trial())?)?;
     let grades = in_parallel(&submissions, &ProgressBar::new(submissions.len(), reporter), |submission| {
         let lang =
             compile.lang.filter(|_| !reference_needs_it || FileKind::from_ending(&submission.path).is_none());

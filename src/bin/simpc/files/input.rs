@@ -40,6 +40,12 @@ impl FileKind {
         Self::from_str(path.extension()?.to_str()?, true).ok()
     }
 
+    /// The same, or else the kind of the ending before the last, as in `bob.ssa.txt`.
+    pub(crate) fn from_either_ending(path: &Path) -> Option<Self> {
+        Self::from_ending(path)
+            .or_else(|| Self::from_ending(path.file_stem()?.as_ref()).filter(|&kind| kind != Self::Bytecode))
+    }
+
     fn language(self) -> Option<Language> {
         match self {
             Self::Simp => Some(Language::Simp),
@@ -99,6 +105,16 @@ impl SourceFile {
         let name = Self::name_of(path);
         let content = Content::decode(&name, kind, bytes).map_err(Unusable::Rejected)?;
         Ok(Self { name, content, identity })
+    }
+
+    /// This file in the language that its text has, since students save answers under any name. SSA stays SSA, so
+    /// that a second assignment is an error. The flag tells whether the language was recognized.
+    pub(crate) fn recognized(mut self) -> (Self, bool) {
+        let Content::Text(source, language) = &mut self.content else { return (self, true) };
+        let found = Compiler::recognize(source);
+        *language =
+            found.filter(|&found| (*language, found) != (Language::Ssa, Language::Pa)).unwrap_or(*language);
+        (self, found.is_some())
     }
 
     /// What messages call the file at `path`.
