@@ -55,6 +55,9 @@ export const launch = (name, downloads) =>
     timeout: 120_000,
   });
 
+/** How long a test waits for the page, in milliseconds. A busy machine can be very slow. */
+const PATIENCE = 1000 * (process.env.PATIENCE_SECONDS ?? 90);
+
 export class Page {
   /** Exceptions, anything on the console, and requests for anything that is not the page's own. */
   faults = [];
@@ -85,8 +88,11 @@ export class Page {
     await this.tab.goto(url);
   }
 
-  reload() {
-    return this.tab.reload();
+  /** Puppeteer may take a change of the fragment for the new page, so the old one is marked. */
+  async reload() {
+    await this.evaluate(() => Object.assign(window, { isOld: true }).isOld);
+    await this.tab.reload();
+    await this.tab.waitForFunction(() => !window.isOld && document.readyState === "complete");
   }
 
   /** The result of calling `action` in the page. */
@@ -96,8 +102,9 @@ export class Page {
 
   /** Waits until `condition`, which is called in the page, holds. A fault of the page ends the wait. */
   async until(condition, ...values) {
-    const deadline = Date.now() + 120_000;
-    while (!(await this.evaluate(condition, ...values))) {
+    const deadline = Date.now() + PATIENCE;
+    // An element cannot be sent back.
+    while (!(await this.evaluate(`Boolean((${condition})(...${JSON.stringify(values)}))`))) {
       if (this.faults.length > 0 || Date.now() > deadline)
         throw new Error(`in vain: ${condition}\n${this.faults.splice(0)}`);
       await setTimeout(20);
@@ -113,7 +120,7 @@ export class Page {
   texts(query) {
     const textsOf = (query) =>
       [...document.querySelectorAll(query)]
-        .filter((element) => element.getClientRects().length > 0)
+        .filter((element) => element.checkVisibility() && element.getClientRects().length > 0)
         .map((element) => element.textContent);
     return this.evaluate(textsOf, query);
   }
@@ -126,7 +133,7 @@ export class Page {
   async click(query, text = "") {
     const pointOf = (query, text) => {
       const element = [...document.querySelectorAll(query)].find(
-        (one) => one.textContent.includes(text) && one.getClientRects().length > 0,
+        (one) => one.textContent.includes(text) && one.checkVisibility(),
       );
       if (!element) throw new Error(`there is no ${query} with "${text}"`);
       element.scrollIntoView({ block: "center", inline: "end" });

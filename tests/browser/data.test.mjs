@@ -21,7 +21,7 @@ const JOBS = [
 ];
 
 function* questions() {
-  yield "menus";
+  yield* ["menus", { decode: { name: "a.simp", bytes: [32] } }];
   const passes = ask("menus").level.at(-1).passes;
   const options = { nodes: "blocks", stage: "", iterations: false, compact: false };
   for (const one of JOBS) {

@@ -89,11 +89,13 @@ feature("it opens on the main program's source, and the whole dominator tree is 
   )) {
     assert.equal(await page.evaluate(firstInView), "row");
     await page.choose("#function", name);
-    const overflow = (body = document.querySelector("#right-body")) => [
-      body.scrollWidth - body.clientWidth,
-      body.scrollHeight - body.clientHeight,
-    ];
-    assert.deepEqual(await page.evaluate(overflow), [0, 0], name);
+    const isInView = () => {
+      const [frame, tree] = ["", ".tree"].map((query) =>
+        document.querySelector(`#right-body ${query}`).getBoundingClientRect(),
+      );
+      return tree.top >= frame.top && tree.bottom <= frame.bottom && tree.right <= frame.right;
+    };
+    assert.ok(await page.evaluate(isInView), name);
   }
 });
 
@@ -143,8 +145,8 @@ feature("a block shows what it dominates, its frontier and its live variables", 
   assert.equal(await chipsUnder("Dominance frontier"), "4");
   assert.equal(await chipsUnder("Live in"), "count2 i1 input step1");
   await page.press("o");
-  await shows(`${marked("right", "dominated")} .name`, ["18", "19"]);
-  await shows(`${marked("right", "frontier")} .name`, ["4"]);
+  await shows(`#right-body .tree [data-mark~="dominated"] .name`, ["18", "19"]);
+  await shows(`${marked("right", "frontier")} .name`, ["4", "4"]);
   await page.press("g");
   await shows(`${marked("right", "dominated")} .label`, ["18", "19", "20"]);
   await shows(`${marked("right", "frontier")} .label`, ["4", "5"]);

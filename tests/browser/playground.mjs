@@ -62,6 +62,31 @@ export async function rewrite(editor, text) {
   await page.settled();
 }
 
+/** Does `action`, after which the library gives the page a new text for `editor`, and waits for that. */
+async function replacing(editor, action) {
+  const isOther = (editor, before) => {
+    const now = [...document.querySelectorAll(`#${editor} :is(.cm-content, .notes)`)].map(
+      (it) => it.textContent,
+    );
+    return now.join() !== before && now.join();
+  };
+  const before = await page.evaluate(isOther, editor);
+  await action();
+  await page.until(isOther, editor, before);
+  await page.settled();
+}
+
+export const startFromTask = () => replacing("answer", () => page.click("#from-task"));
+
+/** Opens a file of these `bytes` in `editor`. */
+export async function openFile(editor, name, bytes) {
+  writeFileSync(join(scratch, name), bytes);
+  const picker = await page.tab.$(`#${editor} [type="file"]`);
+  await replacing(editor, () => picker.uploadFile(join(scratch, name)));
+}
+
+export const fieldOf = (query) => page.evaluate((query) => document.querySelector(query).value, query);
+
 /** Runs the program to its end, and gives its output and result. */
 export async function run() {
   await page.click("#start", "Run");

@@ -19,6 +19,7 @@ import {
   server,
   setting,
   simpc,
+  startFromTask,
   textOf,
   type,
   visit,
@@ -69,7 +70,7 @@ feature("an endless loop and endless printing freeze nothing, and Stop stops the
   await rewrite("program", "i = 0;\nwhile true { print(i); i = i + 1; }");
   await says("#right-body", /i2 <- i1 \+ 1/);
   await page.click("#start", "Stop");
-  await shows("#ending", ["Stopped."]);
+  await says("#ending", /^Stopped/);
 
   await page.press("Control+Enter");
   await page.until(() => document.querySelector("#latest .remark"));
@@ -187,6 +188,7 @@ feature("the chosen passes, the machine and the counts follow the editor", async
 feature("the views follow the cursor into a function, and a row leads back to its source", async () => {
   await open({ program: program("examples/average.simp") });
   await says("#right-body", /call average/);
+  await page.evaluate(() => document.querySelector("#program .cm-scroller").scrollTo(0, 0));
   await click("#program .cm-line", "sum = sum +");
   await says('#right-body [data-mark="related"]', /ref values/);
   await click("#right-body [data-row]", " / ");
@@ -198,9 +200,7 @@ feature("from a program of one's own, past a wrong SSA, to a proved one", async 
   await open();
   await rewrite("program", task);
   await click("#modes button", "Check my work");
-  await page.click("#from-task");
-  await page.until(() => document.querySelector("#grade-name"));
-  await page.settled();
+  await startFromTask();
   assert.equal(await textOf("answer"), simpc(task, "--emit pa FILE").stdout);
   await shows("#grade-name", ["rejected"]);
 
@@ -221,7 +221,6 @@ feature("from a program of one's own, past a wrong SSA, to a proved one", async 
 
   await rewrite("answer", answer("n2 <- phi(3:n0, 4:n1)\n   rret <- n2"));
   await shows("#grade-name, #answer .faulty", ["proved"]);
-  await choose(setting("answerLanguage"), "pa");
   await rewrite("answer", "1: x <- input\n2: x <- x + 1\n3: goto 2\n");
   await says("#grade-name", /timeout|differs/);
 });
@@ -253,9 +252,9 @@ feature("a link carries the work and the view, and opening one loses nothing", a
   const drafts = await works('[label="My work"]');
   assert.deepEqual(
     drafts.map(({ text }) => text.replace(/.*return/, "")),
-    [" input + 2;", " 42; // mine"],
+    [" input + 2;", " input + 1;", " 42; // mine"],
   );
-  await choose("#works", drafts[1].value);
+  await choose("#works", drafts[2].value);
   assert.equal(await run(), "42\n");
 });
 
@@ -294,9 +293,10 @@ feature("every example of the menu opens, and fits a small laptop", async () => 
 });
 
 feature("the keyboard leaves the editor, and the explorer's keys hold only outside it", async () => {
-  await open({ program: "return 1;" });
+  await open({ program: "return 1; //" });
   await page.click("#program .cm-line");
-  await press("t", "Escape", "Tab");
+  await press("t");
+  await press("Escape", "Tab");
   assert.equal(await page.evaluate(() => document.activeElement.dataset.setting), "input");
   await press("Tab", "Tab", "Tab", "Enter");
   await page.until(() => document.querySelector("#returned").textContent === "1\n");

@@ -1,10 +1,10 @@
 // The fields and menus. One with `data-setting` is tied to that part of the state, both ways.
 
-import { byId, html, option, replace, span } from "../../views/src/explorer/script/dom.js";
+import { byId, html, option, prose, replace, revise, span } from "../../views/src/explorer/script/dom.js";
 import { CHOICES, COMMANDS } from "../../views/src/explorer/script/input.js";
 import { state, update } from "../../views/src/explorer/script/state.js";
 import { MENUS } from "./library.js";
-import { chosenPasses, inputValue } from "./work.js";
+import { inputFault, isLanguageSet, languageOf, namedPasses, passesFault } from "./work.js";
 
 const allControls = () => [...document.querySelectorAll("[data-setting]")];
 
@@ -14,7 +14,7 @@ export function fillControls() {
   for (const select of document.querySelectorAll("select[data-menu]")) {
     const item = ({ name, title = name, help }) =>
       option(name, (select.dataset.prefix ?? "") + title, { title: help?.replaceAll("`", "") });
-    select.prepend(...MENUS[select.dataset.menu].map(item));
+    select.append(...(MENUS[select.dataset.menu] ?? []).map(item));
   }
   const checkbox = ({ name, help }) =>
     html(
@@ -29,7 +29,8 @@ export function fillControls() {
     const key = target.dataset.setting;
     if (!key) return;
     const value = target.type === "checkbox" ? (target.checked ? "on" : "") : target.value;
-    update(key === "level" ? { level: value, passes: "" } : { [key]: value });
+    if (key === "level") update({ level: value, passes: "" });
+    else update({ [key]: key === "passes" ? value || "none" : value });
   });
 }
 
@@ -45,19 +46,24 @@ export function showControls() {
     tab.setAttribute("aria-pressed", state[key] === value);
   }
   if (state.passes) controlOf("level").value = "own";
-  controlOf("input").setAttribute("aria-invalid", inputValue() === undefined);
-  const passes = chosenPasses();
+  Object.assign(controlOf("answerLanguage"), { value: languageOf("answer"), disabled: isLanguageSet("answer") });
+  showFault("input", inputFault());
+  showFault("passes", passesFault());
+  const passes = namedPasses();
   if (controlOf("passes") !== document.activeElement) controlOf("passes").value = passes.join(", ");
   for (const box of byId("pass-list").querySelectorAll("input")) box.checked = passes.includes(box.value);
 }
 
-/** A pass that is ticked goes where the highest level has it, and as often. */
+/** Marks the field of a setting, and says what is wrong with it wherever `data-fault` names it. */
+export function showFault(key, fault = "") {
+  controlOf(key).setAttribute("aria-invalid", Boolean(fault));
+  for (const place of document.querySelectorAll(`[data-fault="${key}"]`)) revise(place, fault ? prose(fault) : []);
+}
+
+/** A pass that is ticked goes last, and the others stay in their order. */
 CHOICES.pass = (name) => {
-  const [old, usual] = [chosenPasses(), MENUS.level.at(-1).passes];
-  const wanted = new Set([...old, name]);
-  const passes = old.includes(name)
-    ? old.filter((other) => other !== name)
-    : [...usual.filter((pass) => wanted.has(pass)), ...[...wanted].filter((pass) => !usual.includes(pass))];
+  const old = namedPasses();
+  const passes = old.includes(name) ? old.filter((other) => other !== name) : [...old, name];
   update({ passes: passes.join(",") || "none" });
 };
 

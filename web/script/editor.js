@@ -30,6 +30,35 @@ function layer() {
 
 const [FAULTY_LINES, MARKS] = [layer(), layer()];
 
+/** Fewer characters than this are a word, and no text. */
+const FEWEST_CHARACTERS = 8;
+
+/**
+ * Whether an edit `replaces` most of the text, and whether most of what it leaves `isPasted`.
+ * What the reader undoes can be redone, and what an input method composes is typed.
+ */
+function extentOf({ changes, startState, state, transactions }) {
+  const is = (...events) => transactions.some((one) => events.some((event) => one.isUserEvent(event)));
+  if (is("undo", "redo", "move", "input.type.compose")) return {};
+  if (is("command")) return { replaces: true };
+  let [removed, added] = [0, 0];
+  changes.iterChangedRanges((oldStart, oldEnd, start, end) => {
+    removed += oldEnd - oldStart;
+    added += end - start;
+  });
+  const isMost = (count, { doc }) => count >= FEWEST_CHARACTERS && 2 * count > doc.length;
+  return { replaces: isMost(removed, startState), isPasted: isMost(added, state) };
+}
+
+/** Scrolls an editor that is not in use, and not the page around it: on a phone the reader is elsewhere. */
+function scrollAlone(view, { head }, { y }) {
+  if (view.hasFocus) return false;
+  const [{ top, bottom }, scroller] = [view.lineBlockAt(head), view.scrollDOM];
+  const nearest = Math.min(top, Math.max(scroller.scrollTop, bottom + 8 - scroller.clientHeight));
+  scroller.scrollTop = y === "start" ? top : nearest;
+  return true;
+}
+
 export class Editor {
   #view;
   #extensions;
@@ -37,11 +66,16 @@ export class Editor {
   #languageName;
   #diagnostics;
 
-  /** `onChange` gets the line of the cursor, and the text if that has changed too. */
-  constructor(parent, label, hint, onChange) {
-    const tell = ({ docChanged, selectionSet, state: { doc, selection } }) => {
-      if (docChanged || selectionSet)
-        onChange(doc.lineAt(selection.main.head).number, docChanged ? String(doc) : undefined);
+  /** `onChange` gets the line of the cursor, and any edit: its `text` and its extent. `onFile` gets a dropped file. */
+  constructor(parent, label, hint, onChange, onFile) {
+    const tell = (update) => {
+      const { docChanged, selectionSet, state } = update;
+      const edit = docChanged ? { text: String(state.doc), ...extentOf(update) } : undefined;
+      if (docChanged || selectionSet) onChange(state.doc.lineAt(state.selection.main.head).number, edit);
+    };
+    const drop = ({ dataTransfer: { files } }) => {
+      if (files.length > 0) onFile(files[0]);
+      return files.length > 0;
     };
     this.#extensions = [
       [
@@ -63,6 +97,8 @@ export class Editor {
       ]),
       EditorView.contentAttributes.of({ "aria-label": label }),
       EditorView.updateListener.of(tell),
+      EditorView.domEventHandlers({ drop }),
+      EditorView.scrollHandler.of(scrollAlone),
     ];
     this.#view = new EditorView({ parent });
   }
@@ -79,6 +115,7 @@ export class Editor {
     this.#view.dispatch({
       changes: { from: 0, to: this.#view.state.doc.length, insert },
       selection: { anchor: 0 },
+      userEvent: "command",
     });
     this.#view.focus();
   }
@@ -128,8 +165,8 @@ export class Editor {
 
   /** Puts the cursor at a line and column. */
   goTo(position) {
-    this.#view.dispatch({ selection: { anchor: this.#offset(position) }, scrollIntoView: true });
     this.#view.focus();
+    this.#view.dispatch({ selection: { anchor: this.#offset(position) }, scrollIntoView: true });
   }
 
   #line(number) {

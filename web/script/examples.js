@@ -48,7 +48,7 @@ export const EXAMPLES = {
       tab: "changes",
     }),
     example("The lost copy", lostCopy, { input: 3, level: 1, left: "opt", right: "relocated", diff: "on" }),
-    example("φs that swap", swap, { programLanguage: "ssa", input: 1, tab: "machine" }),
+    example("φs that swap", swap.replace("With --phi sequential", "If they are read in sequence"), { programLanguage: "ssa", input: 1, tab: "machine" }),
     example("Broken SSA", notDominated, { programLanguage: "ssa" }),
   ],
   Exercises: [

@@ -1,6 +1,7 @@
 // Files to and from the reader's own disk. Nothing is uploaded.
 
 import { html } from "../../views/src/explorer/script/dom.js";
+import { askOnce } from "./library.js";
 
 export function saveFile(name, text) {
   const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
@@ -8,15 +9,14 @@ export function saveFile(name, text) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-/** Lets the reader choose a file, and gives its name and text to `take`. */
-export function openFile(take) {
-  const picker = html("input", { type: "file" });
-  picker.onchange = async () => {
-    const [file] = picker.files;
-    const bytes = new Uint8Array(await file.arrayBuffer());
-    // PowerShell writes UTF-16.
-    const encoding = { "255,254": "utf-16le", "254,255": "utf-16be" }[bytes.subarray(0, 2)] ?? "utf-8";
-    take(file.name, new TextDecoder(encoding).decode(bytes));
-  };
-  picker.click();
+/** The bytes cross to the library as JSON, and no view shows a text of even half this size. */
+const MOST_MEBIBYTES = 8;
+
+/** The `text` of a file in any encoding that the command line reads, or else an `error`. */
+export async function readFile(file) {
+  if (file.size > MOST_MEBIBYTES << 20)
+    return { error: `\`${file.name}\` is too large: the page opens files of up to ${MOST_MEBIBYTES} MiB` };
+  const content = await file.arrayBuffer().catch(() => undefined);
+  if (!content) return { error: `\`${file.name}\` cannot be read` };
+  return askOnce({ decode: { name: file.name, bytes: [...new Uint8Array(content)] } });
 }

@@ -3,9 +3,11 @@
 import { button, byId, html, prose, remark, replace } from "../../views/src/explorer/script/dom.js";
 import { COMMANDS } from "../../views/src/explorer/script/input.js";
 import { state, update } from "../../views/src/explorer/script/state.js";
-import { Lane, Thread } from "./library.js";
-import { EDITORS } from "./texts.js";
-import { TEXTS, jobOf, languageOf } from "./work.js";
+import { controlOf, showFault } from "./controls.js";
+import { Lane, MENUS, askOnce } from "./library.js";
+import { note } from "./notes.js";
+import { NOTHING, headlineOf, replaceText } from "./texts.js";
+import { REGISTERS_FAULT, TEXTS, jobOf, languageOf, registerCount } from "./work.js";
 
 const GRADES = new Lane();
 
@@ -17,28 +19,44 @@ const VERDICTS = {
   rejected: "It breaks a rule of its language.",
 };
 
+const lacksRegisters = () => state.as === "registers" && !registerCount(state.asRegisters);
+
 /** The grade, or what stands in its way. It is missing while the library works on it. */
 export function currentGrade() {
-  if (!TEXTS.every((text) => state[text].trim())) return { diagnostics: [] };
-  const grade = GRADES.answer({ grade: { task: jobOf("program"), answer: jobOf("answer") } });
-  return grade && Object.assign(grade, { diagnostics: grade.diagnostics ?? [] });
+  if (!TEXTS.every((text) => state[text].trim()) || lacksRegisters()) return NOTHING;
+  // The input of a run plays no part here.
+  const [task, answer] = TEXTS.map((text) => ({ ...jobOf(text), input: "0" }));
+  const grade = GRADES.answer({ grade: { task, answer } });
+  const isWrong = ["differs", "timeout", "rejected"].includes(grade?.verdict);
+  return grade && Object.assign(grade, { diagnostics: grade.diagnostics ?? NOTHING.diagnostics, isWrong });
+}
+
+function showExercise() {
+  byId("exercise").hidden = !MENUS.kind;
+  controlOf("asRegisters").closest("label").hidden = state.as !== "registers";
+  const lowering = byId("exercise").querySelector('[data-setting="munch"]');
+  lowering.closest("label").hidden = languageOf("program") !== "simp";
+  showFault("asRegisters", lacksRegisters() ? REGISTERS_FAULT : "");
 }
 
 export function showGrade(grade) {
+  showExercise();
   byId("guide").open ||= !state.answer.trim();
   if (!grade) return;
-  const { verdict, message, error, diagnostics, costs } = grade;
+  const { verdict, message, error, isInternal, diagnostics, costs } = grade;
   const line = diagnostics[0]?.places[0]?.start;
   const input = grade.input;
-  byId("grade").dataset.verdict = verdict ?? "";
+  byId("grade").dataset.verdict = verdict ?? (isInternal ? "unknown" : "");
   replace(
     byId("grade"),
-    error && [html("h2", {}, "The task must be mended first"), html("p", {}, prose(error.split("\n")[0]))],
+    error && [
+      html("h2", {}, isInternal ? "Nothing could be checked" : "The task must be mended first"),
+      html("p", {}, prose(headlineOf(error))),
+    ],
     verdict && [
       html("h2", { id: "grade-name" }, verdict),
       remark(VERDICTS[verdict]),
       html("p", { id: "grade-message" }, prose(message)),
-      diagnostics[0]?.notes.map((note) => remark(prose(note))),
       verdict === "agrees" && costs && costTable(costs),
       html(
         "p",
@@ -79,11 +97,11 @@ Object.assign(COMMANDS, {
   stepAnswer: (input) => update({ ...ANSWER_IN_VIEW, tab: "machine", run: "ssa", step: "0", input }),
 
   async startFromTask() {
-    if (languageOf("program") !== "simp") return EDITORS.answer.replaceText(state.program);
-    const thread = new Thread();
-    const { text, error } = await thread.ask({ emit: { job: jobOf("program"), subject: "pa" } });
-    thread.stop();
-    if (error) showGrade({ error, diagnostics: [] });
-    else EDITORS.answer.replaceText(text);
+    const { text, error } =
+      languageOf("program") === "simp"
+        ? await askOnce({ emit: { job: jobOf("program"), subject: "pa" } })
+        : { text: state.program };
+    if (error) return note("answer", "refusal", "There is no PA to start from: ", prose(headlineOf(error)));
+    replaceText("answer", text, languageOf("answer") === "pa" ? "pa" : "ssa");
   },
 });

@@ -1,17 +1,25 @@
 // Asks the library questions. Each runs in a worker, so that none can freeze the page.
 
 import { host } from "../../views/src/explorer/script/state.js";
+import { forThePage } from "./wording.js";
 
-let module;
+let module, workerAddress;
 
 /** What there is to choose from, once the library is loaded. */
 export let MENUS;
 
+async function download(name) {
+  const response = await fetch(name).catch((error) => ({ status: error.message }));
+  if (!response.ok) throw new Error(`\`${name}\` could not be loaded (${response.status}). Try reloading the page.`);
+  return response.arrayBuffer();
+}
+
 /** Fetches the library. A server need not know the media type of WebAssembly. */
 export async function loadLibrary() {
-  const response = await fetch("simpc.wasm");
-  if (!response.ok) throw new Error(`simpc.wasm: ${response.status} ${response.statusText}`);
-  module = await WebAssembly.compile(await response.arrayBuffer());
+  const [bytes, script] = await Promise.all(["simpc.wasm", "worker.js"].map(download));
+  // Each run starts a worker, and by then the network may be gone.
+  workerAddress = URL.createObjectURL(new Blob([script], { type: "text/javascript" }));
+  module = await WebAssembly.compile(bytes);
   const thread = new Thread();
   MENUS = await thread.ask("menus");
   if (MENUS.error) throw new Error(MENUS.error);
@@ -25,14 +33,16 @@ let spare;
 export class Thread {
   #worker;
 
-  /** The answer is `{ error }` if there is no other. After `stop` it never comes. */
+  /** The answer is a `Library.Refusal` if there is no other. After `stop` it never comes. */
   ask(question, onOutput) {
-    const worker = (this.#worker ??= new Worker("worker.js"));
+    const worker = (this.#worker ??= new Worker(workerAddress));
     return new Promise((resolve) => {
-      worker.onmessage = ({ data }) => (data.answer ? resolve(JSON.parse(data.answer)) : onOutput(data));
-      worker.onerror = ({ message }) => {
+      worker.onmessage = ({ data }) =>
+        data.answer ? resolve(forThePage(JSON.parse(data.answer))) : onOutput(data);
+      worker.onerror = (event) => {
+        event.preventDefault();
         this.stop();
-        resolve({ error: message ?? "worker.js cannot be loaded" });
+        resolve({ error: "the browser could not start the compiler; reload the page", isInternal: true });
       };
       worker.postMessage({ module, question: JSON.stringify(question) });
     });
@@ -44,6 +54,14 @@ export class Thread {
     this.#worker.terminate();
     this.#worker = undefined;
   }
+}
+
+/** Asks one question, in a worker of its own. */
+export async function askOnce(question) {
+  const thread = new Thread();
+  const answer = await thread.ask(question);
+  thread.stop();
+  return answer;
 }
 
 /** How many milliseconds a question that is out of date may keep a newer one waiting. */

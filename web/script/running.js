@@ -3,14 +3,18 @@
 import { byId, counted, html, prose, remark, replace } from "../../views/src/explorer/script/dom.js";
 import { COMMANDS } from "../../views/src/explorer/script/input.js";
 import { state } from "../../views/src/explorer/script/state.js";
+import { controlOf } from "./controls.js";
 import { Thread } from "./library.js";
-import { diagnosticButton } from "./texts.js";
-import { inputValue, jobOf } from "./work.js";
+import { diagnosticButton, headlineOf } from "./texts.js";
+import { inputFault, jobOf } from "./work.js";
 
 const RUNNER = new Thread();
 
 /** What the run has printed that is not on the page yet. It is missing when nothing runs. */
 let pending;
+
+/** The `text`, the `input` and the whole `job` of the run whose output is shown. */
+let started;
 
 function setRunning(isRunning) {
   pending = isRunning ? { head: "" } : undefined;
@@ -23,22 +27,31 @@ export function clearRun() {
   RUNNER.stop();
   setRunning(false);
   for (const part of byId("console").children) replace(part);
-  byId("console").hidden = true;
+  byId("console").hidden = byId("outdated").hidden = true;
+  started = undefined;
+}
+
+/** Sees to it that no run goes on unseen, and that no output passes for that of something else. */
+export function followState() {
+  if (!started) return;
+  if (started.input !== state.input || started.text !== state.text) return clearRun();
+  if (pending && state.mode === "check") stop("Stopped, since Check my work was opened.");
+  byId("outdated").hidden = started.job === JSON.stringify(jobOf(state.text));
 }
 
 async function run() {
   clearRun();
+  if (inputFault()) return controlOf("input").focus();
   byId("console").hidden = false;
-  if (inputValue() === undefined)
-    return finish("Nothing ran: the input must be a whole number of 64 bits, such as 10 or -3.");
   setRunning(true);
   replace(byId("ending"), remark("Running…"));
-  const { text } = state;
-  const { result, stop, error } = await RUNNER.ask({ run: jobOf(text) }, receive);
+  const { text, input } = state;
+  started = { text, input, job: JSON.stringify(jobOf(text)) };
+  const { result, stop: trap, error, isInternal } = await RUNNER.ask({ run: jobOf(text) }, receive);
   // A run may have taken much memory, which only the end of its worker gives back.
   RUNNER.stop();
-  if (error) return finish(["Nothing ran: ", prose(error.split("\n")[0].replace(/^error: /, ""))]);
-  if (stop) return finish(undefined, diagnosticButton(text, stop));
+  if (error) return finish([isInternal ? "The run failed: " : "Nothing ran: ", prose(headlineOf(error))]);
+  if (trap) return finish(undefined, diagnosticButton(text, trap));
   replace(byId("returned"), result && `${result}\n`);
   finish(result ? "It has ended. The last line is its result." : "It has ended, with no result.");
 }
@@ -48,9 +61,15 @@ function receive({ head = "", ...rest }) {
   pending = { ...pending, ...rest, head: pending.head + head, isDue: true };
 }
 
+/** The output is followed as it grows, unless the reader has scrolled back. */
+function isAtEnd() {
+  const { scrollTop, clientHeight, scrollHeight } = byId("console");
+  return scrollHeight - clientHeight - scrollTop < 2;
+}
+
 function flush() {
   if (!pending) return;
-  const { head, tail, omitted } = pending;
+  const [{ head, tail, omitted }, follows] = [pending, isAtEnd()];
   pending = { head: "" };
   if (head) byId("printed").append(html("div", {}, head));
   if (tail)
@@ -59,7 +78,7 @@ function flush() {
       omitted > 0 && remark(`… ${counted(omitted, "line")} left out …`),
       html("div", {}, tail),
     );
-  byId("console").scrollTop = byId("console").scrollHeight;
+  if (follows && !isAtEnd()) byId("console").scrollTop = byId("console").scrollHeight;
 }
 
 function finish(sentence, trap) {
@@ -69,11 +88,16 @@ function finish(sentence, trap) {
   byId("console").scrollTop = trap ? byId("ending").offsetTop - 40 : byId("console").scrollHeight;
 }
 
-Object.assign(COMMANDS, {
-  run,
-  runOrStop() {
-    if (!pending) return run();
-    RUNNER.stop();
-    finish("Stopped.");
-  },
+/** What the worker had printed and not yet sent ends with it. */
+function stop(sentence) {
+  RUNNER.stop();
+  flush();
+  const cut = " The output is cut short: the program may have printed more than is shown.";
+  finish(byId("printed").firstChild ? sentence + cut : sentence);
+}
+
+Object.assign(COMMANDS, { run, runOrStop: () => (pending ? stop("Stopped.") : run()) });
+
+controlOf("input").addEventListener("keydown", ({ key, ctrlKey, metaKey }) => {
+  if (key === "Enter" && !ctrlKey && !metaKey) run();
 });

@@ -1,12 +1,13 @@
 // Whatever `simpc --emit` prints, to look at and to save.
 
-import { button, byId, html, prose, remark, replace } from "../../views/src/explorer/script/dom.js";
+import { button, byId, html, prose, remark, replace, reveal } from "../../views/src/explorer/script/dom.js";
+import { fit, pictureIn, resize } from "../../views/src/explorer/script/graph.js";
 import { COMMANDS } from "../../views/src/explorer/script/input.js";
 import { SETTINGS, state, update } from "../../views/src/explorer/script/state.js";
-import { controlOf } from "./controls.js";
+import { controlOf, showFault } from "./controls.js";
 import { saveFile } from "./files.js";
 import { Lane, MENUS } from "./library.js";
-import { jobOf, languageOf, subjects } from "./work.js";
+import { REGISTERS_FAULT, jobOf, languageOf, registerCount, subjects } from "./work.js";
 
 const EMITTED = new Lane();
 
@@ -15,15 +16,17 @@ let emitted;
 
 /** Returns whether it is up to date. */
 export function showTables() {
-  const subject = subjects().find(({ name }) => name === state.emit);
+  const language = languageOf(state.text);
+  const available = subjects().filter(({ languages }) => languages.includes(language));
+  const subject = available.find(({ name }) => name === state.emit) ?? available[0];
   const isAnalysis = MENUS.analyses.includes(subject);
   const formats = isAnalysis ? MENUS.format.filter(({ isPicture }) => subject.isGraph || !isPicture) : [];
   const format = formats.find(({ name }) => name === state.format) ?? MENUS.format[0];
   const offered = {
     format: isAnalysis,
-    nodes: isAnalysis,
-    only: isAnalysis,
-    stage: subject.takesStage,
+    nodes: isAnalysis && language !== "cfg",
+    only: isAnalysis && language !== "cfg",
+    stage: subject.takesStage && language !== "cfg",
     iterations: isAnalysis && !format.isPicture,
     compact: format.isPicture,
     registers: subject.takesRegisters,
@@ -39,8 +42,8 @@ export function showTables() {
       {
         class: "plain",
         title: help,
-        "aria-pressed": String(name === state.emit),
-        disabled: !languages.includes(languageOf(state.text)),
+        "aria-pressed": String(name === subject.name),
+        disabled: !languages.includes(language),
       },
       name,
     );
@@ -60,32 +63,56 @@ export function showTables() {
     stage: given("stage"),
     iterations: Boolean(given("iterations")),
     compact: Boolean(given("compact")),
-    registers: Number(given("registers")) || null,
+    registers: registerCount(given("registers")) ?? null,
     function: given("only").trim() || null,
   };
-  const answer = EMITTED.answer({ emit: { job: jobOf(state.text), subject: subject.name, options } });
+  const isRefused = given("registers").trim() !== "" && !options.registers;
+  showFault("registers", isRefused ? REGISTERS_FAULT : "");
+  const answer =
+    isRefused || !state[state.text].trim()
+      ? NO_TABLE
+      : EMITTED.answer({ emit: { job: jobOf(state.text), subject: subject.name, options } });
   byId("save").disabled = !answer || "error" in answer;
   if (!answer) return false;
-  if (answer !== emitted?.answer) replace(byId("emitted"), content(answer, format));
-  emitted = { answer, name: `${subject.name}.${format.ending}` };
+  const name = `${subject.name}.${format.ending}`;
+  if (name !== emitted?.name) reveal(byId("subjects"), byId("subjects").querySelectorAll('[aria-pressed="true"]'));
+  if (answer !== emitted?.answer) show(answer, name);
+  emitted = { answer, name };
   return true;
 }
+
+const NO_TABLE = { error: "" };
 
 /** More than this is slow to lay out, and is only saved. */
 const MOST_CHARACTERS = 300_000;
 
-function content({ error, text, notes = [], tables }, format) {
-  if (error) return html("pre", { class: "refusal" }, error);
+function show({ error, text = "", notes = [], tables }, name) {
   const isCut = text.length > MOST_CHARACTERS;
+  const isDrawn = name.endsWith(".svg") && error === undefined && !isCut;
   const notices = [...notes, ...(isCut ? ["Only the start is shown. Save has all of it."] : [])];
-  let body = html("pre", {}, text.slice(0, MOST_CHARACTERS));
+  let body = html("pre", { class: error && "refusal" }, error ?? text.slice(0, MOST_CHARACTERS));
   if (tables && !isCut) body = tables.map(tableElement);
-  if (format.name === "svg" && !isCut)
-    body = html("img", {
-      src: `data:image/svg+xml,${encodeURIComponent(text)}`,
-      alt: `The picture of ${state.emit}`,
-    });
-  return [notices.map((note) => html("p", { class: "notice" }, prose(note))), body];
+  replace(
+    byId("written"),
+    notices.map((note) => html("p", { class: "notice" }, prose(note))),
+    !isDrawn && body,
+  );
+  byId("picture-body").hidden = byId("picture-foot").hidden = !isDrawn;
+  if (isDrawn) draw(text, name);
+  else replace(byId("picture-body"));
+}
+
+/** After an edit the picture stays as it was zoomed. */
+function draw(text, name) {
+  const body = byId("picture-body");
+  const isNew = name !== emitted?.name || !pictureIn(body);
+  const [, width, height] = text.match(/viewBox="\S+ \S+ (\S+) (\S+)"/);
+  const src = `data:image/svg+xml,${encodeURIComponent(text)}`;
+  const style = `aspect-ratio: ${width} / ${height}`;
+  const size = { "data-width": width, "data-height": height };
+  replace(body, html("img", { src, alt: `The picture ${name}`, draggable: "false", style, ...size }));
+  if (isNew) fit(body, false);
+  else resize(body);
 }
 
 function tableElement({ title, headings, rows, remarks }) {

@@ -5,29 +5,57 @@ import { COMMANDS } from "../../views/src/explorer/script/input.js";
 import { takeOver } from "../../views/src/explorer/script/panes.js";
 import { selector, state, update } from "../../views/src/explorer/script/state.js";
 import { Editor } from "./editor.js";
-import { openFile, saveFile } from "./files.js";
-import { Lane, MENUS } from "./library.js";
-import { TEXTS, fileNameOf, isIn, jobOf, languageOf } from "./work.js";
+import { readFile, saveFile } from "./files.js";
+import { Lane } from "./library.js";
+import { keepWork } from "./my-work.js";
+import { dismiss, note } from "./notes.js";
+import { TEXTS, fileNameOf, isIn, isLanguageSet, jobOf, languageOf, titleOf } from "./work.js";
 
 const HINTS = {
   program: "Write a program, such as: return input * input;",
   answer: "Write or paste your SSA or PA here.",
 };
 
+/** For each of `TEXTS`, whether it has just arrived with nothing to say which language it is in. */
+const isUnrecognized = {};
+
 function editorOf(text) {
-  const onChange = (line, edited) => {
-    const changes = edited === undefined ? {} : { [text]: edited };
+  const onChange = (line, edit) => {
+    const changes = edit ? { [text]: edit.text } : {};
     if (text === state.text) changes.select = selector("line", { id: "source" }, line);
+    if (edit?.replaces && state[text].trim() && state[text] !== edit.text) keepWork(text);
+    if (edit?.isPasted) isUnrecognized[text] = true;
     // An editor takes no change while it tells of one.
     queueMicrotask(() => update(changes));
   };
-  return new Editor(byId(text).querySelector(".editor"), `The ${text}`, HINTS[text], onChange);
+  const picker = byId(text).querySelector('[type="file"]');
+  picker.onchange = () => picker.files[0] && openFile(text, picker.files[0]).then(() => (picker.value = ""));
+  const onFile = (file) => openFile(text, file);
+  return new Editor(byId(text).querySelector(".editor"), `The ${text}`, HINTS[text], onChange, onFile);
+}
+
+async function openFile(text, file) {
+  const { text: content, error } = await readFile(file);
+  if (error) return note(text, "refusal", prose(error.trim().replace(/^error: /, "").replace(/\s+= help:/, ":")));
+  const ending = file.name.split(".").at(-1).toLowerCase();
+  replaceText(text, content, isIn("language")(ending) ? ending : undefined);
+}
+
+/** Puts `content` in place of a text, which is kept. Without a `language`, that is recognized. */
+export function replaceText(text, content, language) {
+  dismiss(text);
+  isUnrecognized[text] = !language;
+  EDITORS[text].replaceText(content);
+  if (language && !isLanguageSet(text)) queueMicrotask(() => update({ [`${text}Language`]: language }));
 }
 
 export const EDITORS = Object.fromEntries(TEXTS.map((text) => [text, editorOf(text)]));
 const CHECKS = Object.fromEntries(TEXTS.map((text) => [text, new Lane()]));
 
 const isShown = (text) => state.mode === "check" || state.text === text;
+
+/** The first line of an error that the library has rendered. */
+export const headlineOf = (error) => error.split("\n")[0].replace(/^error: /, "");
 
 /** A diagnostic as the command line shows it. A click goes to its place. */
 export function diagnosticButton(text, { isError, rendered, places }) {
@@ -37,36 +65,36 @@ export function diagnosticButton(text, { isError, rendered, places }) {
   return button("goTo", argument, attributes, html("b", {}, headline), html("pre", {}, rest.join("\n")));
 }
 
-/** Shows one of `TEXTS`. Its editor marks `verdict`, if there is one. Returns whether it is up to date. */
-export function showText(text, verdict) {
+/**
+ * Shows one of `TEXTS`, and returns whether it is up to date. The answer has a `grade`, which is missing
+ * while the library works on it.
+ */
+export function showText(text, grade) {
   byId(text).hidden = !isShown(text);
   if (!isShown(text)) return true;
-  EDITORS[text].setLanguage(languageOf(text));
-  const checked = state[text].trim()
-    ? CHECKS[text].answer({ check: { ...jobOf(text), input: "0" } })
-    : { diagnostics: [] };
+  const language = languageOf(text);
+  EDITORS[text].setLanguage(language);
+  const checked = state[text].trim() ? CHECKS[text].answer({ check: { ...jobOf(text), input: "0" } }) : NOTHING;
   if (!checked) return false;
-  const { diagnostics = [], omitted, otherLanguage, error } = checked;
-  EDITORS[text].setDiagnostics(
-    verdict?.diagnostics.length > 0 && !diagnostics[0]?.isError ? verdict.diagnostics : diagnostics,
-  );
-  // What is not yet in SSA form is still good PA, and saying so would not help.
-  const other =
-    languageOf(text) !== "ssa" || otherLanguage === "simp"
-      ? MENUS.language.find(({ name }) => name === otherLanguage)
-      : undefined;
+  const other = isLanguageSet(text) ? undefined : checked.otherLanguage;
+  const isNew = isUnrecognized[text];
+  isUnrecognized[text] = false;
+  if (isNew && other) {
+    queueMicrotask(() => readAs(text, other));
+    return false;
+  }
+  const isRejected = checked.diagnostics?.some(({ isError }) => isError);
+  if (!isRejected && !grade) return false;
+  // A φ that looks needless may only have a wrong operand, so warnings wait until the verdict finds no fault.
+  const isOverruled = !isRejected && (grade.isWrong || grade.diagnostics.length > 0);
+  const { diagnostics = [], omitted, error } = isOverruled ? { diagnostics: grade.diagnostics } : checked;
+  EDITORS[text].setDiagnostics(diagnostics);
   const list = byId(text).querySelector(".diagnostics");
-  if (takeOver(list, JSON.stringify(checked))) {
+  if (takeOver(list, JSON.stringify([diagnostics, omitted, error, language, other]))) {
     replace(
       list,
-      error && html("p", { class: "diagnostic error" }, prose(error)),
-      other &&
-        html(
-          "p",
-          { class: "notice" },
-          `This looks like ${other.title}. `,
-          button("setLanguage", `${text} ${other.name}`, {}, `Read it as ${other.title}`),
-        ),
+      error && html("p", { class: "notice" }, "This could not be checked: ", prose(headlineOf(error))),
+      other && html("p", { class: "notice" }, doubt(language, other), languageButton(text, other)),
       diagnostics.map((diagnostic) => diagnosticButton(text, diagnostic)),
       omitted > 0 && remark(`and ${omitted} more`),
     );
@@ -74,16 +102,24 @@ export function showText(text, verdict) {
   return true;
 }
 
+/** What is known of a text that is empty, or that is not graded. */
+export const NOTHING = { diagnostics: [] };
+
+/** What is on its way into SSA form is still good PA. */
+const doubt = (language, other) =>
+  language === "ssa" && other === "pa" ? "This is PA, and not yet SSA. " : `This looks like ${titleOf(other)}. `;
+
+const languageButton = (text, name) => button("setLanguage", `${text} ${name}`, {}, `Read it as ${titleOf(name)}`);
+
+function readAs(text, name) {
+  const former = languageOf(text);
+  COMMANDS.setLanguage(text, name);
+  note(text, "language", `This looks like ${titleOf(name)}, and is read as that. `, languageButton(text, former));
+}
+
 Object.assign(COMMANDS, {
   goTo: (text, ...position) => EDITORS[text].goTo(position.map(Number)),
   setLanguage: (text, name) => update({ [`${text}Language`]: name }),
   saveText: (text) => saveFile(fileNameOf(text), state[text]),
-  openText: (text) =>
-    openFile((name, content) => {
-      const ending = name.split(".").at(-1).toLowerCase();
-      // The file starts a new draft, so that what it replaces is kept.
-      history.pushState({}, "");
-      EDITORS[text].replaceText(content);
-      if (isIn("language")(ending)) queueMicrotask(() => COMMANDS.setLanguage(text, ending));
-    }),
+  openText: (text) => byId(text).querySelector('[type="file"]').click(),
 });

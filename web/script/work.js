@@ -18,6 +18,8 @@ Object.assign(SETTINGS, {
   programLanguage: ["simp", isIn("language")],
   answer: ["", isAnything],
   answerLanguage: ["ssa", isIn("language")],
+  as: ["", (name) => MENUS.kind && isIn("kind")(name)],
+  asRegisters: ["4", isAnything],
   input: ["0", isAnything],
   level: ["2", isIn("level")],
   passes: ["", isAnything],
@@ -30,29 +32,59 @@ Object.assign(SETTINGS, {
   stage: ["pa", oneOf("pa", "ssa", "opt")],
   iterations: ["", oneOf("on")],
   compact: ["", oneOf("on")],
-  registers: ["", (count) => /^[1-9]\d{0,3}$/.test(count)],
+  registers: ["", isAnything],
   only: ["", isAnything],
 });
 
-export const languageOf = (text) => state[`${text}Language`];
+/** The language of the answer, for each kind of answer that has only one. */
+const LANGUAGE_OF_KIND = { ssa: "ssa", munch: "pa", pa: "pa", registers: "pa" };
+
+/** Whether the exercise leaves no choice of language for `text`. */
+export const isLanguageSet = (text) => text === "answer" && Object.hasOwn(LANGUAGE_OF_KIND, state.as);
+
+export const languageOf = (text) => (isLanguageSet(text) ? LANGUAGE_OF_KIND[state.as] : state[`${text}Language`]);
+
+export const titleOf = (language) => MENUS.language.find(({ name }) => name === language).title;
 
 export const fileNameOf = (text) => `${text}.${languageOf(text)}`;
 
 /** The input as a decimal number, if it is one that fits. */
 export function inputValue() {
-  const digits = state.input.replace(/[_\s]/g, "") || "0";
+  const digits = (state.input.trim() || "0").replaceAll("_", "");
   return /^[-+]?\d+$/.test(digits) && BigInt.asIntN(64, BigInt(digits)) === BigInt(digits)
     ? digits
     : undefined;
 }
 
+/** What is wrong with the input, if anything is. */
+export function inputFault() {
+  if (inputValue() !== undefined) return undefined;
+  return /^[-+]?\d[\d_]*$/.test(state.input.trim())
+    ? `The input must lie between ${-(2n ** 63n)} and ${2n ** 63n - 1n}.`
+    : "The input must be one whole number, such as 10 or -3.";
+}
+
+/** The number of registers that a field's `text` says, if it says one. */
+export const registerCount = (text) => (/^0*[1-9]\d{0,3}$/.test(text.trim()) ? Number(text) : undefined);
+
+export const REGISTERS_FAULT = "Registers must be a whole number from 1 to 9999.";
+
 const passesOfLevel = (level) => MENUS.level.find(({ name }) => name === level).passes;
 
-/** The passes that run: those of the level, unless others were chosen. */
-export const chosenPasses = () =>
+/** The names of the passes, right or wrong: those of the level, unless others were chosen. */
+export const namedPasses = () =>
   state.passes
     ? state.passes.split(/[\s,]+/).filter((name) => name && name !== "none")
     : passesOfLevel(state.level);
+
+/** The passes that run. */
+export const chosenPasses = () => namedPasses().filter(isIn("passes"));
+
+/** What is wrong with the list of passes, if anything is. */
+export function passesFault() {
+  const unknown = namedPasses().find((name) => !isIn("passes")(name));
+  return unknown && `There is no pass \`${unknown}\`, so it is left out.`;
+}
 
 /** One of `TEXTS`, as the library takes it. */
 export function jobOf(text) {

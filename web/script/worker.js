@@ -56,7 +56,7 @@ onmessage = ({ data }) => {
     const reason = panic
       ? `simpc has a bug: ${panic}`
       : `this is too large or too deeply nested for the browser (${error.message})`;
-    [answer, library, panic] = [JSON.stringify({ error: reason }), undefined, undefined];
+    [answer, library, panic] = [JSON.stringify({ error: reason, isInternal: true }), undefined, undefined];
   }
   printer.flush();
   postMessage({ answer });

@@ -8,12 +8,14 @@ use simpc::{Choice, Diagnostic, Focus, Form, Format, Grader, Severity, Source, T
 use crate::{
     menus,
     question::{AnalysisOptions, Job, LANGUAGES, Question, Result},
+    recognition,
 };
 
 /// The answer, as JSON. What a program prints goes to `output`.
 pub(crate) fn answer(question: &Question, output: &mut dyn Write) -> Result<String> {
     Ok(match question {
         Question::Menus => menus::all().to_string(),
+        Question::Decode { name, bytes } => decode(name, bytes)?.to_string(),
         Question::Check(job) => check(job)?.to_string(),
         Question::Explore { job, stages, run } => {
             let focus = Focus::On { stages: stages.clone(), run: run.clone() };
@@ -26,11 +28,18 @@ pub(crate) fn answer(question: &Question, output: &mut dyn Write) -> Result<Stri
     })
 }
 
-/// The diagnostics of a text. If it is rejected, also a language in which it would not be.
+fn decode(name: &str, bytes: &[u8]) -> Result<Json> {
+    let source = Source::decode(name, bytes).map_err(|error| error.render(&Source::new(name, ""), false))?;
+    Ok(json!({ "text": source.text() }))
+}
+
+/// The diagnostics of a text. If it is rejected, also another language that it seems to be in.
 fn check(job: &Job) -> Result<Json> {
-    let (compiler, source) = (job.compiler()?, job.source());
-    let accepts = |language| compiler.clone().with_language(language).check(&source).is_ok();
-    let other_language = || LANGUAGES.iter().find(|entry| accepts(entry.0)).map(|entry| entry.1);
+    let (compiler, source, language) = (job.compiler()?, job.source(), job.language()?);
+    let other_language = || {
+        let other = recognition::other_language(&source, language)?;
+        LANGUAGES.iter().find(|entry| entry.0 == other).map(|entry| entry.1)
+    };
     let (diagnostics, omitted, other_language) = match compiler.check(&source) {
         Ok(warnings) => (warnings, 0, None),
         Err(error) => (error.diagnostics().to_vec(), error.omitted(), other_language()),

@@ -138,6 +138,7 @@ declare namespace Explorer {
 declare namespace Library {
   interface Answers {
     menus: Menus;
+    decode: { text: string };
     check: Checked;
     explore: Explorer.Data;
     counts: Explorer.Counts;
@@ -149,6 +150,8 @@ declare namespace Library {
   /** What comes in place of an answer. */
   interface Refusal {
     error: string;
+    /** The scripts set this if the fault is the page's or the browser's, and not the text's. */
+    isInternal?: true;
   }
 
   interface Choice {

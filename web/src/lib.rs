@@ -8,6 +8,7 @@
 mod answers;
 mod menus;
 mod question;
+mod recognition;
 
 use std::{
     io::{self, LineWriter, Write},

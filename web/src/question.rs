@@ -21,6 +21,8 @@ pub(crate) const LANGUAGES: [(Language, &str, &str); 4] = [
 pub(crate) enum Question {
     /// What is there to choose from?
     Menus,
+    /// What text does this file hold?
+    Decode { name: String, bytes: Vec<u8> },
     /// What is wrong with it?
     Check(Job),
     /// What does the explorer show of these stages, and of this run?

@@ -2,6 +2,7 @@
 
 import { DATA } from "./data.js";
 import { html, remark, section, span } from "./dom.js";
+import { host } from "./state.js";
 
 export function countsPanel() {
   if (!DATA.counts) return remark("Counting…");
@@ -22,7 +23,8 @@ export function countsPanel() {
         html("td", {}, bar),
         html("td", {}, measure === "executed" && level.isCut ? `> ${count}` : count),
       ];
-      return html("tr", {}, html("th", { scope: "row" }, level.name), cells);
+      const name = host.hasEditor && level.name === "--passes" ? "custom" : level.name;
+      return html("tr", {}, html("th", { scope: "row" }, name), cells);
     });
     return html("table", { class: "counts", id: measure }, lines);
   };

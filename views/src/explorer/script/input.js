@@ -2,7 +2,7 @@
 
 import { SOURCE, SOURCE_LINES, codeOf, runnableStages, stageById } from "./data.js";
 import { byId } from "./dom.js";
-import { fit, resize, zoom } from "./graph.js";
+import { fit, pictureIn, resize, zoom } from "./graph.js";
 import { bodyOn, showNextChange } from "./panes.js";
 import { definitionsOf } from "./provenance.js";
 import { placeAfter, stepCount } from "./replay.js";
@@ -98,12 +98,12 @@ const showing = (id) =>
     ? {}
     : { [visibleSides().at(-1)]: id };
 
-/** The panes follow the machine, into a function that it calls too. */
+/** The panes follow the machine, into a function that it calls too. For a run yet to come, `render` does. */
 function stepTo(wanted, run = state.run) {
   const stage = stageById(run);
   if (!runnableStages().includes(stage)) return update({ tab: "machine" });
   const count = Math.max(0, Math.min(wanted, stage.run?.steps.length ?? Number.MAX_SAFE_INTEGER));
-  const name = stage.run ? placeAfter(stage, count).name : "";
+  const name = stage.run ? placeAfter(stage, count).name : state.function;
   const select = name === state.function ? state.select : "";
   update({ tab: "machine", run, step: String(count), function: name, select, ...showing(run) });
 }
@@ -162,7 +162,7 @@ function onClick({ target }) {
 }
 
 function onPress({ target, clientX, clientY }) {
-  press = { x: clientX, y: clientY, pane: target.closest(".body:has(> svg)"), isDrag: false };
+  press = { x: clientX, y: clientY, pane: target.closest(".body:has(> [data-width])"), isDrag: false };
 }
 
 /** A drag moves a picture, and in a listing selects text. Either way it is no click. */
@@ -173,7 +173,7 @@ function onMove({ buttons, clientX, clientY, movementX, movementY }) {
 }
 
 function onWheel(event) {
-  if (!event.ctrlKey || !event.currentTarget.querySelector("svg")) return;
+  if (!event.ctrlKey || !pictureIn(event.currentTarget)) return;
   event.preventDefault();
   zoom(event.currentTarget, Math.exp(-event.deltaY / 300));
 }
@@ -185,8 +185,10 @@ export function listen() {
   addEventListener("mousemove", onMove);
   addEventListener("input", ({ target }) => CHOICES[target.dataset.choose]?.(target.value));
   prefersDark.addEventListener("change", settle);
-  for (const body of SIDES.map(bodyOn)) {
-    body.addEventListener("wheel", onWheel, { passive: false });
-    new ResizeObserver(() => resize(body)).observe(body, { box: "border-box" });
-  }
+  SIDES.map(bodyOn).forEach(listenToPicture);
+}
+
+export function listenToPicture(body) {
+  body.addEventListener("wheel", onWheel, { passive: false });
+  new ResizeObserver(() => resize(body)).observe(body, { box: "border-box" });
 }

@@ -3,7 +3,7 @@
 import { DATA, SOURCE, STAGES, codeOf, firstLineOf, functionTitle, placesOf } from "./data.js";
 import { diffOf } from "./diff.js";
 import { button, byId, html, option, replace, reveal, revise, span } from "./dom.js";
-import { fit, graph, graphKey, roomIn, scale } from "./graph.js";
+import { fit, graph, graphKey, pictureIn, roomIn, scale } from "./graph.js";
 import { diffColumn, listing, sourceListing } from "./listing.js";
 import { applyMarks, marksOf } from "./marks.js";
 import { SETTINGS, SIDES, VIEWS, activeStages, stageOn, state, viewOn, visibleSides } from "./state.js";
@@ -61,7 +61,8 @@ function rebuild(body, isNew, content) {
   if (!isNew && builtFrom.get(body) === DATA) return false;
   builtFrom.set(body, DATA);
   // Measuring while the old content stands costs no layout.
-  const [room, fresh] = [roomIn(body), content()];
+  const room = roomIn(body);
+  const fresh = content(room);
   if (fresh.matches?.("svg")) scale(fresh, room, isNew ? "" : body.dataset.zoom);
   (isNew ? replace : revise)(body, fresh);
   if (isNew) body.scrollTo(0, 0);
@@ -74,13 +75,13 @@ function renderPane(side, focus) {
   const name = placesOf(stage, state.function).length === 1 ? code.name : `*${state.function}`;
   const isNew = takeOver(body, stage.id, view, name, byId("panes").className);
   const scrolled = isNew && body.scrollTop;
-  const content = () => {
+  const content = (room) => {
     if (stage === SOURCE) return sourceListing();
-    if (code) return view === "code" ? listing(code, stage) : graph(code, view);
+    if (code) return view === "code" ? listing(code, stage) : graph(code, view, room);
     return html("p", { class: "absent" }, `By this stage nothing calls ${state.function}, and it is gone.`);
   };
   body.dataset.side = side;
-  if (rebuild(body, isNew, content)) replace(byId(`${side}-foot`), paneFoot(side, stage));
+  rebuild(body, isNew, content);
   if (isNew) fit(body, false);
   // A click on a line of another function must not move that line away.
   if (isNew && stage === SOURCE) {
@@ -88,20 +89,31 @@ function renderPane(side, focus) {
     body.scrollTop = line ? body.querySelector(`[data-line="${line.number}"]`).offsetTop : scrolled;
   }
   reveal(body, applyMarks(body, stage, marksOf(stage, focus)));
+  revise(byId(`${side}-foot`), paneFoot(side, stage, focus));
 }
 
 const summaryOf = (stage) => span({ class: "summary", title: stage.summary }, stage.summary);
 
-function paneFoot(side, stage) {
-  if (!bodyOn(side).querySelector("svg")) return summaryOf(stage);
-  const key = graphKey(bodyOn(side));
+/** What the marks on a graph and its tree say. */
+function frontierOf(stage, focus) {
+  if (!focus?.block?.frontier || focus.stage !== stage) return "Click a block for its frontier.";
+  const names = focus.block.frontier.map((index) => focus.code.blocks[index].name);
+  const swatch = span({ class: "swatch", "data-mark": "frontier" });
+  return span({ class: "frontier" }, swatch, `DF(${focus.block.name}) = {${names.join(", ")}}`);
+}
+
+function paneFoot(side, stage, focus) {
+  if (!pictureIn(bodyOn(side))) return summaryOf(stage);
   const zooms = [
     button("zoomOut", side, { "aria-label": "Zoom out" }, "−"),
     button("zoomToFit", side, { title: "Show all of it" }, "Fit"),
     button("zoomIn", side, { "aria-label": "Zoom in" }, "+"),
   ];
-  const meaning = viewOn(side) === "dom" ? "each block is below its immediate dominator" : key;
-  return [span({ class: "summary" }, meaning), html("div", { class: "segments" }, zooms)];
+  const meaning = viewOn(side) === "dom" ? frontierOf(stage, focus) : graphKey(bodyOn(side));
+  const { scrollHeight, clientHeight, scrollWidth, clientWidth } = bodyOn(side);
+  const isCutOff = viewOn(side) === "cfg" && (scrollHeight > clientHeight || scrollWidth > clientWidth);
+  const whole = isCutOff && button("showView", `${side} dom`, { title: "With its dominator tree" }, "Whole graph");
+  return [span({ class: "summary" }, meaning), whole, html("div", { class: "segments" }, zooms)];
 }
 
 function renderDiff(focus) {

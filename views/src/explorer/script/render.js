@@ -3,13 +3,13 @@
 import { changesPanel } from "./changes-panel.js";
 import { countsPanel } from "./counts-panel.js";
 import { FUNCTIONS, functionTitle, stageById } from "./data.js";
-import { byId, option, replace, revise } from "./dom.js";
+import { byId, option, remark, replace, revise } from "./dom.js";
 import { machinePanel, renderControls } from "./machine-panel.js";
 import { renderPanes, takeOver } from "./panes.js";
 import { renderPipeline } from "./pipeline.js";
-import { replay, stepCount } from "./replay.js";
+import { placeAfter, replay, stepCount } from "./replay.js";
 import { selectionPanel } from "./selection-panel.js";
-import { currentSelection, state } from "./state.js";
+import { currentSelection, host, state, update } from "./state.js";
 
 const PANELS = {
   selection: selectionPanel,
@@ -18,6 +18,17 @@ const PANELS = {
   counts: countsPanel,
 };
 
+/** The function that the machine was in when it was last shown. */
+let machineFunction;
+
+/** A link, an edit or a run that has just been recorded may put the machine in another function. */
+function followMachine(machine) {
+  const name = machine && placeAfter(machine.stage, machine.count).name;
+  if (machine && name !== machineFunction && name !== state.function)
+    queueMicrotask(() => update({ function: name, select: "" }));
+  machineFunction = name;
+}
+
 /** Returns what is in focus, for `marksOf`: the machine or the selection. */
 export function render() {
   byId("diff").setAttribute("aria-pressed", Boolean(state.diff));
@@ -25,7 +36,9 @@ export function render() {
     tab.setAttribute("aria-pressed", tab.dataset.argument === state.tab);
 
   const [selection, stage] = [currentSelection(), stageById(state.run)];
-  const machine = state.tab === "machine" && stage?.run ? replay(stage, stepCount()) : undefined;
+  const inputFault = ["machine", "counts"].includes(state.tab) && host.inputFault?.();
+  const machine = state.tab === "machine" && stage?.run && !inputFault ? replay(stage, stepCount()) : undefined;
+  followMachine(machine);
   const focus = machine ? { kind: "machine", machine } : selection;
   renderPanes(focus);
   renderPipeline();
@@ -37,7 +50,8 @@ export function render() {
   );
   const panel = byId("panel");
   const isNew = takeOver(panel, state.tab, state.tab === "changes" ? state.right : state.select);
-  (isNew ? replace : revise)(panel, PANELS[state.tab](state.tab === "machine" ? machine : selection));
+  const content = inputFault ? remark(inputFault) : PANELS[state.tab](state.tab === "machine" ? machine : selection);
+  (isNew ? replace : revise)(panel, content);
   if (isNew) panel.scrollTo(0, 0);
   return focus;
 }
