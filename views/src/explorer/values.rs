@@ -29,8 +29,8 @@ impl Values {
             (listing.functions[function].signature.name, &listing.functions[function].variables);
         let mut own = self.of_functions.get(&name).cloned().unwrap_or_default();
         // A listing adds `rret` last, under an id that the next pass gives to another variable.
-        let count =
-            variables.keys().rposition(|variable| !variables.is_result(variable)).map_or(0, |last| last + 1);
+        let is_added = |last| variables.is_result(last) && variables.version(last).is_none();
+        let count = variables.count() - usize::from(variables.keys().next_back().is_some_and(is_added));
         for variable in variables.keys().take(count).skip(own.len()) {
             let parent = variables.parent(variable).and_then(|Parent { callee, variable }| {
                 let family = if callee.is_some() { self.of_functions.get(&callee)? } else { &own };

@@ -63,7 +63,7 @@ function listingOf(items, attributes, children) {
 
 /** The function that is shown, and below it what it has become in the others that it is inlined in. */
 export function listing(code, stage) {
-  const hosts = stage ? placesOf(stage, state.function).slice(1) : [];
+  const hosts = placesOf(stage, state.function).slice(1);
   const heading = (text) => text && html("div", { class: "heading" }, text);
   const copies = hosts.map((host) => host.rows.filter((row) => isFrom(state.function, row)));
   const elsewhere = hosts.map(({ name }, at) => [

@@ -7,6 +7,7 @@ import {
   SOURCE_LINES,
   SSA,
   STAGES,
+  ancestorOf,
   blockEndingAt,
   codeOf,
   dominatedBy,
@@ -213,9 +214,10 @@ function phiSections(row, code, stage) {
   const operands = row.isPhi && section("It takes", abridged(operandsOf(row), 12, operand));
   const phi = placedPhi(row);
   if (!phi) {
-    const author = PA
-      ? "An optimizing pass made this φ."
-      : "φs are taken as they were written, or as a pass made them.";
+    let author = "An optimizing pass made this φ.";
+    if (!PA) author = "φs are taken as they were written, or as a pass made them.";
+    else if (ancestorOf(row.value, SSA) === row.value)
+      author = "It is a φ of rret. SSA construction put it here, but ssa does not list those.";
     return [row.isPhi && section("Why it is here", remark(author)), operands];
   }
 
