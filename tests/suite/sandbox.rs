@@ -52,6 +52,7 @@ fn every_engine_works_in_the_least_memory_that_the_interpreter_needs() {
         func down(n: int) int { if n == 0 { return 0; } return down(n - 1) / 2 + n; }
         print(1); print(work(22), 2);";
     for (ending, last_line) in [
+        ("return down(900000);", "1799998"),
         ("return len(int[12000000]);", "12000000"),
         ("i = 0; while i < 9000 { a = int[1000]; a[0] = i; i = i + 1; } return i;", "9000"),
     ] {

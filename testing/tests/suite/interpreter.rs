@@ -1,4 +1,4 @@
-//! What the VM's loader and heap could get wrong, against the source-tree evaluator. The code under
+//! What the VM's loader, heap and tiers could get wrong, against the source-tree evaluator. The code under
 //! test stands in functions and loops, since the loader leaves alone what runs only once.
 
 use std::{io, thread};
@@ -9,8 +9,8 @@ use simp_compiler::{
     pipeline::{Language, Options, Pipeline},
 };
 use simp_runtime::{Limits, Value};
-use simp_testing::Case;
-use simp_vm::{Counting, interpret};
+use simp_testing::{Behaviour, Case};
+use simp_vm::{Counting, Tiers, execute, interpret};
 
 use crate::generated::assert_agrees;
 
@@ -170,4 +170,64 @@ fn a_selection_stays_with_its_condition() {
         simp_vm::interpret(&module, 5, &limits, simp_vm::Counting::Off, output)
     });
     assert_eq!((&actual.output, &actual.outcome.result), (&expected[0].output, &expected[0].outcome.result));
+}
+
+/// Runs `text` with the tiers taking turns in many ways. Each must end as the interpreter does, after as many steps.
+fn tiers_agree(text: &str, input: i64) {
+    let module = crate::bytecode::compile(text, Level::O1);
+    let run = |tiers, counting| {
+        let run =
+            Behaviour::of(|output| execute(&module, tiers, input, &Limits::default(), counting, output));
+        (run.output, run.outcome)
+    };
+    for counting in [Counting::Off, Counting::On] {
+        let expected = run(Tiers::Interpreter, counting);
+        for tiers in [Tiers::Both, Tiers::Native]
+            .into_iter()
+            .chain((0..crate::programs_for(3, 8, 60)).map(Tiers::Random))
+        {
+            assert_eq!(run(tiers, counting), expected, "{tiers:?}\n{text}");
+        }
+    }
+}
+
+/// The giant is first called when the code around the call is hot, and in the end it traps.
+#[test]
+fn machine_code_that_is_recalled_hands_over_all_that_it_has() {
+    let cold = "if x % 7 == 3 { x = x * 3 + 1; } ".repeat(100);
+    let text = format!(
+        "func giant(x: int, last: int) int {{ if x < last {{ return x + 1; }} {cold} return x / (last - last); }}
+        func between(a: [int], n: int, i: int, last: int) int {{
+            if n > 0 {{ return between(a, n - 1, i, last) + between(a, 0, i, last) / 2; }}
+            if i > last / 4 {{ a[1] = a[1] + giant(i, last); }}
+            return a[1] % 1000;
+        }}
+        a = int[2]; i = 0;
+        while true {{ a[0] = a[0] + between(a, i % 3, i, input); if i % 97 == 0 {{ print(a[0]); }} i = i + 1; }}"
+    );
+    tiers_agree(&text, if cfg!(debug_assertions) { 400 } else { 40_000 });
+}
+
+#[test]
+fn an_array_that_is_always_passed_is_still_the_one_that_was_passed() {
+    let functions =
+        "func walk(n: int, a: [int], k: int, b: [bool], c: [int], d: int, e: int, f: int, g: int) int {
+            if n == 0 { return last(a, c, k) + d - e * f + g; }
+            b[n % 2] = !b[0]; c[n] = c[n] + a[1];
+            return walk(n - 1, a, k, b, c, e, f, g, d + 1) + 1;
+        }
+        func last(a: [int], c: [int], k: int) int { a[1] = a[1] + len(c); return a[k] + c[2]; }
+        a = int[3]; b = bool[2]; c = int[4]; i = 0;";
+    for (before, within) in [
+        ("", ""),
+        ("c = a;", ""),
+        ("", "if i == 30 { c = int[9]; }"),
+        ("", "if i == 30 { print(last(c, a, 3)); }"),
+        ("", "if i == 30 { free c; other = int[100]; }"),
+        ("rows = [int][1]; rows[0] = c;", "if i == 30 { free rows[0]; }"),
+        ("", "scratch = int[i]; free scratch;"),
+    ] {
+        let call = "print(walk(i % 3, a, i / 20, b, c, i, 2, 3, 4));";
+        tiers_agree(&format!("{functions} {before} while true {{ {within} {call} i = i + 1; }}"), 0);
+    }
 }

@@ -4,7 +4,7 @@ use cranelift_codegen::ir::ExternalName;
 use simp_compiler::bytecode::{Address, FunctionIndex};
 
 /// How many arguments a function takes in machine registers, after its [`Level`]. The rest are in
-/// [`Symbol::Words`], each at the position of its register.
+/// [`Symbol::Words`], each at its position among the arguments. A global is in [`Symbol::Globals`], and is no argument.
 pub(crate) const REGISTER_ARGUMENTS: usize = 5;
 
 /// Declares the symbols, each with the name that listings show.
@@ -34,12 +34,17 @@ macro_rules! symbols {
 symbols! {
     /// The run.
     Run = "run",
-    /// Two words: the first [`Level`] that is too deep, and the last position that has room.
+    /// Three words: the last position that has room and is sure not to be too deep, the last that has
+    /// room, and the first [`Level`] that is too deep.
     Ceiling = "ceiling",
+    /// A word: how often code has been recalled.
+    Recalls = "recalls",
     /// A word: how many steps may be taken without asking.
     Steps = "steps",
     /// A word for each register, to pass values in bulk.
     Words = "words",
+    /// A word for each register of the main program: its array, if it is a global that has been passed.
+    Globals = "globals",
     /// A word for each function: the address of its machine code, or 0.
     Functions = "functions",
     /// The words that machine code shares with the vector loops.

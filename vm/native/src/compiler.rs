@@ -1,10 +1,13 @@
 //! From the units of one module to Cranelift's IR, with what the run has learnt so far.
 
+mod globals;
+
 use std::cell::OnceCell;
 
 use cranelift_entity::PrimaryMap;
+pub(crate) use globals::{Array, Globals};
 use hashbrown::HashMap;
-use simp_compiler::bytecode::{BasicBlock, FunctionIndex, Instruction, Operand, Verified};
+use simp_compiler::bytecode::{BasicBlock, FunctionIndex, Instruction, Operand, Register, Verified};
 use simp_runtime::NoNativeCode;
 
 use crate::{
@@ -30,6 +33,7 @@ pub(crate) struct Outlines<'a> {
     ranges: PrimaryMap<FunctionIndex, OnceCell<Box<Ranges>>>,
     /// Whether any function but the main program has a `free`.
     calls_may_free: OnceCell<bool>,
+    globals: OnceCell<Globals>,
 }
 
 impl<'a> Outlines<'a> {
@@ -39,6 +43,7 @@ impl<'a> Outlines<'a> {
             made: module.functions.keys().map(|_| OnceCell::new()).collect(),
             ranges: module.functions.keys().map(|_| OnceCell::new()).collect(),
             calls_may_free: OnceCell::new(),
+            globals: OnceCell::new(),
         }
     }
 
@@ -52,6 +57,10 @@ impl<'a> Outlines<'a> {
         *self.calls_may_free.get_or_init(|| code.any(|it| matches!(it, Instruction::Free { .. })))
     }
 
+    pub(crate) fn globals(&self) -> &Globals {
+        self.globals.get_or_init(|| Globals::of(self.module, self.of(self.module.main())))
+    }
+
     fn ranges(&self, function: FunctionIndex) -> &Ranges {
         self.ranges[function].get_or_init(|| Ranges::of(self.of(function), self.calls_may_free()).into())
     }
@@ -60,16 +69,16 @@ impl<'a> Outlines<'a> {
         self.weight(unit) <= HEAVIEST
     }
 
-    /// What compiling `unit` costs, as a number of ordinary instructions.
+    /// The time that compiling `unit` takes, as a number of additions.
+    pub(crate) fn effort(&self, unit: Unit) -> usize {
+        let outline = self.of(unit.function);
+        self.weight(unit) + 2 * outline.instructions(outline.blocks(unit.only)).map(blocks_of).sum::<usize>()
+    }
+
+    /// The memory that compiling `unit` takes, as a number of ordinary instructions.
     pub(crate) fn weight(&self, unit: Unit) -> usize {
         let outline = self.of(unit.function);
         let blocks = outline.blocks(unit.only);
-        let blocks_of = |instruction: &Instruction| match instruction {
-            Instruction::Move { .. } | Instruction::Select { .. } => 0,
-            Instruction::Binary { operator, right: Operand::Register(_), .. } if operator.is_division() => 5,
-            Instruction::Binary { .. } => 0,
-            _ => 1,
-        };
         // An exit stores each register. There is one for each edge that leaves, and for each loop's guards.
         let exits = |block| {
             let leaving = outline.successors(block).filter(|&successor| !blocks.contains(successor));
@@ -82,19 +91,40 @@ impl<'a> Outlines<'a> {
     }
 }
 
+/// About how many of Cranelift's blocks an instruction adds.
+fn blocks_of(instruction: &Instruction) -> usize {
+    match instruction {
+        Instruction::Binary { operator, right: Operand::Register(_), .. } if operator.is_division() => 5,
+        Instruction::Move { .. } | Instruction::Select { .. } | Instruction::Binary { .. } => 0,
+        _ => 1,
+    }
+}
+
 pub(crate) struct Compiler {
     main: FunctionIndex,
     counts: bool,
     backend: Option<Box<Backend>>,
     /// The headers of the loops whose guards have failed.
     distrusted: HashMap<FunctionIndex, Vec<BasicBlock>>,
+    /// What [`Linkage::recalls`] is to be.
+    pub(crate) recalls: Option<i64>,
+    /// The arrays of the globals that the run has seen.
+    pub(crate) arrays: HashMap<Register, Array>,
     pub(crate) vectors: VectorLoops,
 }
 
 impl Compiler {
     /// This costs nothing until something is compiled.
     pub(crate) fn new(main: FunctionIndex, counts: bool) -> Self {
-        Self { main, counts, backend: None, distrusted: HashMap::new(), vectors: VectorLoops::default() }
+        Self {
+            main,
+            counts,
+            backend: None,
+            distrusted: HashMap::new(),
+            recalls: None,
+            arrays: HashMap::new(),
+            vectors: VectorLoops::default(),
+        }
     }
 
     pub(crate) fn backend(&mut self) -> Result<&mut Backend, NoNativeCode> {
@@ -120,6 +150,7 @@ impl Compiler {
         let failed = self.distrusted.get(&unit.function).cloned().unwrap_or_default();
         let may_guard = &|header| failed.len() < MOST_FAILURES && !failed.contains(&header);
         let ranges = outlines.ranges(unit.function);
+        let arrays = self.arrays.clone();
         let terms = Terms {
             ranges,
             main: self.main,
@@ -127,7 +158,12 @@ impl Compiler {
             counts: self.counts,
             first_exit,
             is_frugal,
-            linkage: &Linkage { is_compiled },
+            linkage: &Linkage {
+                is_compiled,
+                recalls: self.recalls,
+                globals: outlines.globals(),
+                arrays: &arrays,
+            },
             may_guard,
         };
         let target = Target::of(self.backend()?.isa());

@@ -11,14 +11,19 @@
 //! - **Registers.** Each register that is live where a tier takes over is handed to it, with its shape.
 //! - **Escape.** While machine code runs, the Rust frames above it own nothing that needs dropping.
 
+mod choose;
+mod clock;
+mod forecast;
 mod helpers;
+mod inputs;
 mod install;
 mod memory;
 mod stack;
 
-use std::{any::Any, io::Write, mem, panic, ptr};
+use std::{any::Any, io::Write, mem, panic, ptr, time::Instant};
 
-use cranelift_entity::EntityRef;
+use cranelift_entity::{EntityRef, SecondaryMap};
+use forecast::Forecast;
 use hashbrown::{HashMap, HashSet};
 use memory::CodeMemory;
 use simp_compiler::bytecode::{Address, BasicBlock, FunctionIndex, Instruction, Register, Verified};
@@ -30,7 +35,7 @@ use crate::{
     abi::{Level, Place, REGISTER_ARGUMENTS},
     analysis::Unit,
     compiler::{Compiler, Outlines},
-    heat::{Thermometer, Tiering},
+    heat::{Thermometer, Tiering, Tolls, Visits},
     translate::Exit,
 };
 
@@ -73,21 +78,27 @@ pub unsafe fn run(
     let ticks = threaded.ticks().len();
     let mut run = Run {
         machine: Machine::new(threaded.image(), ticks, limits, output),
-        ceiling: [limits.max_depth.saturating_add(1).saturating_mul(1 << 32), 0],
+        ceiling: [0, 0, limits.max_depth.saturating_add(1).saturating_mul(1 << 32)],
         request: [0; 2],
+        recalls: 0,
         words: Vec::new(),
         functions: Vec::new(),
+        first_global: 0,
         module,
         threaded,
         limits: *limits,
         outlines: Outlines::new(module),
         compiler: Compiler::new(module.main(), counts),
-        thermometer: Thermometer::new(tiering),
+        thermometer: Thermometer::new(tiering, clock::processor_time),
+        tolls: Tolls::new(),
+        forecast: None,
+        is_watching: false,
         memory: CodeMemory::default(),
         keep_registers: 0,
         granted: vec![0; ticks],
         installed: vec![None; ticks],
-        weights: HashMap::new(),
+        is_lasting: SecondaryMap::new(),
+        efforts: HashMap::new(),
         hopeless: HashSet::new(),
         versions: Vec::new(),
         exits: Vec::new(),
@@ -99,7 +110,10 @@ pub unsafe fn run(
         report,
         panic: None,
     };
-    (0..ticks).for_each(|tick| run.grant_a_period(tick));
+    for tick in 0..ticks {
+        let period = run.thermometer.period();
+        run.grant(tick, period);
+    }
     if let Tiering::Vectors(set) = tiering {
         run.compiler.vectors.forced = Some(set);
     }
@@ -113,11 +127,14 @@ pub unsafe fn run(
 
 struct Run<'a> {
     machine: Machine<'a>,
-    // These four are what machine code knows by the symbols of the same names.
-    ceiling: [u64; 2],
+    // These five are what machine code knows by the symbols of the same names.
+    ceiling: [u64; 3],
     request: [usize; 2],
+    recalls: i64,
     words: Vec<i64>,
     functions: Vec<usize>,
+    /// Where the globals start, at the end of the words.
+    first_global: usize,
 
     module: &'a Verified,
     threaded: &'a dyn Threaded,
@@ -125,6 +142,10 @@ struct Run<'a> {
     outlines: Outlines<'a>,
     compiler: Compiler,
     thermometer: Thermometer,
+    tolls: Tolls,
+    forecast: Option<Forecast>,
+    /// Whether the main program's loops have been told to pause for the forecast.
+    is_watching: bool,
     memory: CodeMemory,
     /// The address of the code of that name, once there is any code.
     keep_registers: usize,
@@ -132,8 +153,10 @@ struct Run<'a> {
     granted: Vec<i64>,
     /// For each tick, the version that takes over there.
     installed: Vec<Option<usize>>,
+    /// For each function, whether it has machine code that will never be recalled.
+    is_lasting: SecondaryMap<FunctionIndex, bool>,
     /// What compiling would cost, for the units that have had heat.
-    weights: HashMap<Unit, usize>,
+    efforts: HashMap<Unit, usize>,
     /// The units that could not be compiled.
     hopeless: HashSet<Unit>,
     /// Each compilation of a unit. One that was replaced may still be running.
@@ -158,7 +181,10 @@ struct Run<'a> {
 struct Version {
     unit: Unit,
     address: usize,
-    inputs: Vec<Register>,
+    /// The registers that it takes over, and the word for each.
+    inputs: Vec<(Register, usize)>,
+    may_be_recalled: bool,
+    visits: Visits,
 }
 
 /// A frame of machine code, and its place unless the frame is not to show in a call stack.
@@ -215,6 +241,7 @@ impl Run<'_> {
 
     /// Goes on from `pause` until the interpreter's first frame since the last crossing returns.
     fn drive(&mut self, mut pause: Pause) -> i64 {
+        self.tolls.calls += 1;
         loop {
             match pause {
                 Pause::Returned(result) => return result,
@@ -233,25 +260,38 @@ impl Run<'_> {
     /// Runs machine code for `frame` if there is some by now, and tells how the interpreter goes on.
     fn take_over(&mut self, tick: usize, frame: usize) -> Resumption {
         if self.installed[tick].is_none() {
-            self.consider(tick);
+            self.consider(tick, frame);
         }
         let may_enter = frame <= LAST_POSITION && self.stack.allows_crossing(frame);
         let Some(version) = self.installed[tick].filter(|_| may_enter) else {
             self.grant_a_period(tick);
             return self.at_tick(tick);
         };
-        let Version { unit, address, ref inputs } = self.versions[version];
-        for &register in inputs {
-            self.words[register.index()] = self.machine.register(frame, register.index());
+        let Version { unit, address, ref inputs, .. } = self.versions[version];
+        for &(register, word) in inputs {
+            self.words[word] = self.machine.register(frame, register.index());
         }
         let level = Level { depth: self.machine.depth(frame) as u32, position: frame as u32 };
         let (outer, roots) = (mem::replace(&mut self.entered, frame), self.machine.foreign_roots().clone());
         self.raise_ceiling();
+        let start = self.versions[version].visits.start();
         let result = self.enter(address, level);
+        if let Some(start) = start {
+            self.note_visit(tick, version, start);
+        }
         (self.entered, *self.machine.foreign_roots()) = (outer, roots);
         match if unit.only.is_some() { Some(result as usize) } else { self.taken_exit.take() } {
             Some(exit) => self.take_exit(exit, frame),
             None => Resumption::Returning(result),
+        }
+    }
+
+    /// Code whose visits are brief is entered only once in a period, which shows when they are no longer.
+    #[cold]
+    fn note_visit(&mut self, tick: usize, version: usize, start: Instant) {
+        self.thermometer.visiting += self.versions[version].visits.end(start);
+        if self.versions[version].visits.are_brief() {
+            self.grant_a_period(tick);
         }
     }
 
@@ -281,6 +321,8 @@ impl Run<'_> {
     fn raise_ceiling(&mut self) {
         self.ceiling[1] =
             self.machine.last_paid_frame().min(self.stack.last_position()).min(LAST_POSITION) as u64;
+        // Even the smallest frames could not come too deep before this position.
+        self.ceiling[0] = self.ceiling[1].min(self.limits.max_depth.saturating_mul(frame_slots(0) as u64));
     }
 
     /// Reports a fault in the interpreter's `frame`, and the calls on both tiers that led to it.

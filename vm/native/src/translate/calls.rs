@@ -9,16 +9,25 @@ use cranelift_codegen::{
     isa::CallConv,
 };
 use cranelift_entity::EntityRef;
-use simp_compiler::bytecode::{BasicBlock, FunctionIndex, Operand, Register, Shape};
+use hashbrown::HashMap;
+use simp_compiler::bytecode::{BasicBlock, FunctionIndex, Instruction, Operand, Register, Shape};
 use simp_dispatch::frame_slots;
 
 use super::{Exit, Translator, helpers::VALID, signature};
-use crate::abi::{Level, REGISTER_ARGUMENTS, Symbol};
+use crate::{
+    abi::{Level, REGISTER_ARGUMENTS, Symbol},
+    compiler::{Array, Globals},
+};
 
 /// What a unit knows of the functions that it calls.
 pub(crate) struct Linkage<'a> {
-    /// Whether a function will have machine code by the time that this unit runs.
+    /// Whether a function will have machine code whenever this unit runs.
     pub(crate) is_compiled: &'a dyn Fn(FunctionIndex) -> bool,
+    /// If the unit may be recalled, what [`Symbol::Recalls`] holds until then.
+    pub(crate) recalls: Option<i64>,
+    pub(crate) globals: &'a Globals,
+    /// The arrays of the globals that the run has seen. They are in [`Symbol::Globals`] too.
+    pub(crate) arrays: &'a HashMap<Register, Array>,
 }
 
 pub(super) fn function_signature(convention: CallConv, arguments: usize) -> Signature {
@@ -38,32 +47,67 @@ impl Translator<'_> {
         }
         let mut inputs = outline.mentioned(self.blocks);
         inputs.retain(|&register| outline.is_live(register, first));
+        let Linkage { globals, .. } = *self.terms.linkage;
+        let passed: Vec<_> =
+            globals.passed(self.unit.function, outline.function.parameters as usize).collect();
         for &register in &inputs {
-            let value = match outline.function.registers[register] {
-                Shape::Number if is_whole && !outline.function.is_parameter(register) => self.constant(0),
-                _ if is_whole && !outline.function.is_parameter(register) => self.symbol(Symbol::DeadArray),
-                _ if is_whole && register.index() < REGISTER_ARGUMENTS => {
-                    self.builder.block_params(entry)[1 + register.index()]
-                }
-                _ => self.load_word(Symbol::Words, register.index()),
+            let value = match (globals.global(self.unit.function, register), passed.binary_search(&register))
+            {
+                (Some(global), _) => match self.global_array(register) {
+                    Some(array) => self.constant(array.header),
+                    None => self.load_word(Symbol::Globals, global.index()),
+                },
+                _ if !is_whole => self.load_word(Symbol::Words, register.index()),
+                (_, Ok(position @ ..REGISTER_ARGUMENTS)) => self.builder.block_params(entry)[1 + position],
+                (_, Ok(position)) => self.load_word(Symbol::Words, position),
+                _ if outline.function.registers[register] == Shape::Number => self.constant(0),
+                _ => self.symbol(Symbol::DeadArray),
             };
             self.write(register, value);
         }
         inputs
     }
 
-    pub(super) fn heed_recall(&mut self, _: BasicBlock) {}
+    /// The array that `register` holds in all of the unit, if that is known.
+    pub(super) fn global_array(&self, register: Register) -> Option<Array> {
+        let Linkage { globals, arrays, .. } = *self.terms.linkage;
+        arrays.get(&globals.global(self.unit.function, register)?).copied()
+    }
+
+    /// `operand`, as a constant if it is such an array. Then it takes no machine register until it is used.
+    pub(super) fn settled(&self, operand: Operand) -> Operand {
+        let array = operand.register().and_then(|register| self.global_array(register));
+        array.map_or(operand, |array| Operand::Constant(array.header))
+    }
+
+    /// Leaves `block` to the interpreter if the unit has been recalled, and the block may call interpreted code.
+    pub(super) fn heed_recall(&mut self, block: BasicBlock) {
+        let Linkage { is_compiled, recalls: Some(before), .. } = *self.terms.linkage else { return };
+        let mut code = self.outline.code(block);
+        if code.any(|(_, it)| matches!(*it, Instruction::Call { callee, .. } if !is_compiled(callee))) {
+            let (recalls, exit) = (self.load_word(Symbol::Recalls, 0), self.exit(block, false));
+            let is_wanted = self.builder.ins().icmp_imm_s(IntCC::Equal, recalls, before);
+            self.require(is_wanted, exit);
+        }
+    }
 
     /// Starts a function by checking the depth limit, and that the stack has room.
-    pub(super) fn check_level(&mut self, level: Value) {
-        let (crowded, checked) = (self.cold_block(), self.builder.create_block());
-        let ceiling = self.symbol(Symbol::Ceiling);
-        let too_deep = self.builder.ins().load(I64, VALID, ceiling, 0);
+    fn check_level(&mut self, level: Value) {
+        let [near, crowded] = [(); 2].map(|()| self.cold_block());
+        let checked = self.builder.create_block();
+        let position = self.builder.ins().ireduce(I32, level);
+        let is_up_to = |this: &mut Self, offset| {
+            let ceiling = this.symbol(Symbol::Ceiling);
+            let last = this.builder.ins().load(I32, VALID, ceiling, offset);
+            this.builder.ins().icmp(IntCC::UnsignedLessThanOrEqual, position, last)
+        };
+        let is_safe = is_up_to(self, 0);
+        self.builder.ins().brif(is_safe, checked, &[], near, &[]);
+        self.switch_to(near);
+        let too_deep = self.load_word(Symbol::Ceiling, 2);
         let is_shallow = self.builder.ins().icmp(IntCC::UnsignedLessThan, level, too_deep);
         self.require(is_shallow, crowded);
-        let position = self.builder.ins().ireduce(I32, level);
-        let last_position = self.builder.ins().load(I32, VALID, ceiling, 8);
-        let has_room = self.builder.ins().icmp(IntCC::UnsignedLessThanOrEqual, position, last_position);
+        let has_room = is_up_to(self, 8);
         self.builder.ins().brif(has_room, checked, &[], crowded, &[]);
         self.switch_to(crowded);
         self.call_helper_aside(Symbol::MakeRoom, level);
@@ -71,7 +115,19 @@ impl Translator<'_> {
         self.switch_to(checked);
     }
 
-    pub(super) fn call(&mut self, callee: FunctionIndex, arguments: &[Operand]) -> Value {
+    pub(super) fn call(&mut self, callee: FunctionIndex, all: &[Operand]) -> Value {
+        let Linkage { globals, arrays, .. } = *self.terms.linkage;
+        let all: Vec<_> = all.iter().map(|&operand| self.settled(operand)).collect();
+        // Any other function has its globals from the table, so they are there already.
+        if self.unit.function == self.terms.main {
+            let passed =
+                (0..all.len()).filter_map(|position| globals.global(callee, Register::new(position)));
+            let new = passed.filter(|global| !arrays.contains_key(global));
+            let words: Vec<_> = new.map(|global| (global.index(), self.read(global))).collect();
+            self.store_words(Symbol::Globals, &words);
+        }
+        let arguments: Vec<_> =
+            globals.passed(callee, all.len()).map(|parameter| all[parameter.index()]).collect();
         self.pass_in_words(arguments.iter().copied().enumerate().skip(REGISTER_ARGUMENTS));
         let arguments = &arguments[..arguments.len().min(REGISTER_ARGUMENTS)];
         let frame = Level { depth: 1, position: frame_slots(self.outline.function.registers.len()) as u32 };
@@ -92,7 +148,7 @@ impl Translator<'_> {
         let result = self.call_code(Some(code), level, arguments);
         self.builder.ins().jump(done, &[result.into()]);
         self.switch_to(missing);
-        self.pass_in_words(arguments.iter().copied().enumerate());
+        self.pass_in_words(all.into_iter().enumerate());
         let callee = self.constant(callee.as_u32().into());
         let result = self.call_helper(Symbol::Interpret, &[level, callee]);
         self.builder.ins().jump(done, &[result.into()]);
@@ -149,11 +205,11 @@ impl Translator<'_> {
             let Exit::Resume { block, ref mut registers, .. } = self.exits[position] else { continue };
             registers.extend(changed.iter().filter(|&&register| self.outline.is_live(register, block)));
             let registers = registers.clone();
+            let words: Vec<_> =
+                registers.iter().map(|&it| (it.index(), self.settled(Operand::Register(it)))).collect();
             self.switch_to(start);
             self.go_to(self.outline.flow.first(block));
-            self.pass_in_words(
-                registers.iter().map(|&register| (register.index(), Operand::Register(register))),
-            );
+            self.pass_in_words(words.into_iter());
             let mut result = self.constant((self.terms.first_exit + position) as i64);
             if self.unit.only.is_none() {
                 let level = self.builder.ins().stack_load(I64, I64, self.level, 0);
