@@ -71,7 +71,11 @@ impl C<'_> {
     fn statement(&mut self, statement: &StatementKind) {
         let line = match *statement {
             StatementKind::Assign { target, value } => {
-                format!("{} = {};", self.out.local(target), self.value(value))
+                let name = self.out.local(target);
+                match self.addend(target, value) {
+                    Some(addend) => format!("{name} += {addend};"),
+                    None => format!("{name} = {};", self.value(value)),
+                }
             }
             StatementKind::Store { array, index, value, .. } => {
                 self.in_order(&[array, index, value], |it| format!("{}[{}] = {}", it[0], it[1], it[2])) + ";"
@@ -103,6 +107,21 @@ impl C<'_> {
             StatementKind::Nop => ";".into(),
         };
         self.out.line(line);
+    }
+
+    /// What `value` adds to `target`, if it is `target + x - y` or the like. A person would write `+=`, and
+    /// only then does clang see a sum that it can vectorize.
+    fn addend(&self, target: LocalId, value: ExpressionId) -> Option<String> {
+        let program = self.out.program;
+        let ExpressionKind::Infix { .. } = program[value].kind else { return None };
+        let (first, links) = program.chain(value);
+        let is_sum = matches!(program[first].kind, ExpressionKind::Local(local) if local == target)
+            && links.iter().all(|link| matches!(link.operator.symbol(), "+" | "-"));
+        let terms: Vec<_> = links.iter().map(|link| link.right).collect();
+        let join = |values: &[String]| {
+            links.iter().zip(values).map(|(link, it)| format!("{} {it} ", link.operator.symbol())).collect()
+        };
+        is_sum.then(|| self.in_order(&terms, join))
     }
 
     fn value(&self, expression: ExpressionId) -> String {

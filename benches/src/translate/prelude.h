@@ -16,14 +16,19 @@ static Int elements, most_elements;
 typedef long Length;
 #define LENGTH(array) ((Int)((Length *)(array))[-1])
 
-/* The elements are aligned as those of `calloc` are, and are known to have no alias yet. */
+/* This keeps the elements aligned as those of `calloc` are. */
 enum { HEADER = 16 };
 
-__attribute__((malloc, noinline)) static void *new_array(Int length, Int size) {
+static void *new_array(Int length, Int size) {
   void *array = (char *)calloc(1, HEADER + length * size) + HEADER;
   ((Length *)array)[-1] = length;
   elements += length;
   if (elements > most_elements) most_elements = elements;
+#ifdef __clang__
+  /* When clang 14 knows two arrays to be apart, it carries a stencil's loads from round to round, and then
+     cannot vectorize it. This hides where the array came from. */
+  __asm__("" : "+r"(array));
+#endif
   return array;
 }
 
