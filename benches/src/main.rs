@@ -13,7 +13,7 @@ use std::{ffi::OsString, process::ExitCode};
 
 use clap::Parser;
 
-use commands::{memory, passes, peers, scale, start_up, translate};
+use commands::{memory, passes, peers, scale, start_up, tiers, translate};
 
 /// Measures simpc. Tables go to standard output as Markdown, and progress to standard error.
 #[derive(Parser)]
@@ -22,6 +22,8 @@ enum Command {
     Peers(peers::Arguments),
     /// Shows what each pass buys, by leaving it out of -O2.
     Passes(passes::Arguments),
+    /// Compares `auto` with `vm` and `native`, on programs that make the choice hard.
+    Tiers(tiers::Arguments),
     /// Compares the time of a tiny program with Lua's.
     StartUp(start_up::Arguments),
     /// Compares each workload's peak memory with the size of its arrays.
@@ -42,6 +44,7 @@ fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Peers(arguments) => peers::execute(&arguments),
         Command::Passes(arguments) => passes::execute(&arguments),
+        Command::Tiers(arguments) => tiers::execute(&arguments),
         Command::StartUp(arguments) => start_up::execute(&arguments),
         Command::Memory(arguments) => memory::execute(&arguments),
         Command::Scale(arguments) => scale::execute(&arguments),

@@ -5,4 +5,5 @@ pub(crate) mod passes;
 pub(crate) mod peers;
 pub(crate) mod scale;
 pub(crate) mod start_up;
+pub(crate) mod tiers;
 pub(crate) mod translate;
