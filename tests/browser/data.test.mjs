@@ -29,7 +29,7 @@ function* questions() {
     yield { explore: { job: one, stages: ["ssa", "bytecode", ...passes], run: "ssa" } };
     for (const format of ["text", "svg"])
       yield { emit: { job: one, subject: "dom", options: { ...options, format } } };
-    yield* [sample("homework/sum.pa"), one].map((task) => ({ grade: { task, answer: one } }));
+    yield* [sample("homework/sum.pa"), one].map((task) => ({ grade: { exercise: { task }, answer: one } }));
   }
 }
 

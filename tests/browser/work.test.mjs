@@ -166,7 +166,7 @@ feature("a draft is named, deleted, and put back", async () => {
 });
 
 feature("an exercise is shared without the answer, and offers the answer that was started", async () => {
-  await open({ program: TASK, mode: "check", munch: "v2" });
+  await open({ program: TASK, mode: "check", munch: "v2", as: "ssa" });
   await shows("#resume", []);
   await rewrite("answer", ANSWER.replaceAll("x", "secret"));
   await click("#grade button", "See its graph");
@@ -180,6 +180,7 @@ feature("an exercise is shared without the answer, and offers the answer that wa
   await visit(link);
   assert.equal(await textOf("program"), TASK);
   assert.equal(await fieldOf(setting("munch")), "v2");
+  assert.equal(await fieldOf(setting("as")), "ssa");
   await shows("#grade-name", []);
   await click("#resume");
   assert.match(await textOf("answer"), /secret/);

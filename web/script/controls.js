@@ -14,7 +14,7 @@ export function fillControls() {
   for (const select of document.querySelectorAll("select[data-menu]")) {
     const item = ({ name, title = name, help }) =>
       option(name, (select.dataset.prefix ?? "") + title, { title: help?.replaceAll("`", "") });
-    select.append(...(MENUS[select.dataset.menu] ?? []).map(item));
+    select.append(...MENUS[select.dataset.menu].map(item));
   }
   const checkbox = ({ name, help }) =>
     html(

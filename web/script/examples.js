@@ -52,11 +52,20 @@ export const EXAMPLES = {
     example("Broken SSA", notDominated, { programLanguage: "ssa" }),
   ],
   Exercises: [
-    example("Put a loop into SSA form", withoutComments(sumTask), { programLanguage: "pa", mode: "check" }),
+    example("Put a loop into SSA form", withoutComments(sumTask), { programLanguage: "pa", mode: "check", as: "ssa" }),
     example("Find the slip in this SSA", withoutComments(sumTask), {
       programLanguage: "pa",
       mode: "check",
+      as: "ssa",
       answer: withoutComments(staleVersion),
+    }),
+    example("Lower a program to PA", withoutComments(tour), { mode: "check", as: "munch" }),
+    example("Optimize by hand", withoutComments(constants), { mode: "check", as: "pa" }),
+    example("Allocate three registers", withoutComments(sumTask), {
+      programLanguage: "pa",
+      mode: "check",
+      as: "registers",
+      asRegisters: 3,
     }),
   ],
 };

@@ -1,9 +1,9 @@
 // "Check my work": the verdict of `simpc grade` on the answer, with the program as the task.
 
-import { button, byId, html, prose, remark, replace } from "../../views/src/explorer/script/dom.js";
+import { button, byId, html, prose, remark, replace, revise, span } from "../../views/src/explorer/script/dom.js";
 import { COMMANDS } from "../../views/src/explorer/script/input.js";
 import { state, update } from "../../views/src/explorer/script/state.js";
-import { controlOf, showFault } from "./controls.js";
+import { showFault } from "./controls.js";
 import { Lane, MENUS, askOnce } from "./library.js";
 import { note } from "./notes.js";
 import { NOTHING, headlineOf, replaceText } from "./texts.js";
@@ -11,13 +11,25 @@ import { REGISTERS_FAULT, TEXTS, jobOf, languageOf, registerCount } from "./work
 
 const GRADES = new Lane();
 
+/** What each verdict means. */
 const VERDICTS = {
-  proved: "It is a right SSA form of the task, for every input.",
+  proved: "It is of the kind that is asked for, and right for every input.",
   agrees: "It behaves as the task does on each input that was tried. That is a test, and no proof.",
   differs: "It does not behave as the task does.",
-  timeout: "It runs on and on where the task ends.",
-  rejected: "It breaks a rule of its language.",
+  timeout: "It did not end in time on an input on which the task does.",
+  rejected: "It breaks a rule of its language, or of the kind of answer that is asked for.",
+  untested: "The task itself ended on no input, so nothing is known of the answer. That is no pass, and no fault of the answer.",
 };
+
+function meaningOf({ verdict, isProved }) {
+  if (verdict === "proved" && !state.as) return "It is a right SSA form of the task, for every input.";
+  if (verdict === "agrees" && isProved) return "It behaves as the task does, for every input. Only a right SSA form is called Proved, unless a kind of answer is chosen.";
+  return VERDICTS[verdict];
+}
+
+/** A line for each clause of a message. A semicolon in backticks is code. */
+const clausesOf = (message) =>
+  message.split(/(?<=; )(?=(?:[^`]*`[^`]*`)*[^`]*$)/).map((clause) => span({}, prose(clause)));
 
 const lacksRegisters = () => state.as === "registers" && !registerCount(state.asRegisters);
 
@@ -26,14 +38,17 @@ export function currentGrade() {
   if (!TEXTS.every((text) => state[text].trim()) || lacksRegisters()) return NOTHING;
   // The input of a run plays no part here.
   const [task, answer] = TEXTS.map((text) => ({ ...jobOf(text), input: "0" }));
-  const grade = GRADES.answer({ grade: { task, answer } });
+  const registers = state.as === "registers" ? registerCount(state.asRegisters) : null;
+  const grade = GRADES.answer({ grade: { exercise: { task, kind: state.as || null, registers }, answer } });
   const isWrong = ["differs", "timeout", "rejected"].includes(grade?.verdict);
   return grade && Object.assign(grade, { diagnostics: grade.diagnostics ?? NOTHING.diagnostics, isWrong });
 }
 
 function showExercise() {
-  byId("exercise").hidden = !MENUS.kind;
-  controlOf("asRegisters").closest("label").hidden = state.as !== "registers";
+  const help = MENUS.kind.find(({ name }) => name === state.as)?.help;
+  revise(byId("kind-help"), help ? `${help}.` : "Any program is tested, and a right SSA form is proved.");
+  for (const part of document.querySelectorAll("[data-kinds]"))
+    part.hidden = !part.dataset.kinds.split(" ").includes(state.as || "unset");
   const lowering = byId("exercise").querySelector('[data-setting="munch"]');
   lowering.closest("label").hidden = languageOf("program") !== "simp";
   showFault("asRegisters", lacksRegisters() ? REGISTERS_FAULT : "");
@@ -42,6 +57,7 @@ function showExercise() {
 export function showGrade(grade) {
   showExercise();
   byId("guide").open ||= !state.answer.trim();
+  byId("checking").hidden = Boolean(grade);
   if (!grade) return;
   const { verdict, message, error, isInternal, diagnostics, costs } = grade;
   const line = diagnostics[0]?.places[0]?.start;
@@ -55,9 +71,9 @@ export function showGrade(grade) {
     ],
     verdict && [
       html("h2", { id: "grade-name" }, verdict),
-      remark(VERDICTS[verdict]),
-      html("p", { id: "grade-message" }, prose(message)),
-      verdict === "agrees" && costs && costTable(costs),
+      remark(meaningOf(grade)),
+      html("p", { id: "grade-message" }, clausesOf(message)),
+      (verdict === "agrees" || (verdict === "proved" && !["", "ssa"].includes(state.as))) && costTable(costs),
       html(
         "p",
         { class: "actions" },

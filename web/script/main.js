@@ -54,6 +54,7 @@ function openWork() {
     dismiss(text);
   }
   clearRun();
+  replace(byId("grade"));
   forgetStages();
   isOpening = true;
   // The reader's choice of light or dark outlasts the work.

@@ -71,7 +71,10 @@ export function offerAnswer() {
   if (work.mode !== "check" || drafts.currentDraft() || drafts.isUnsaved()) return;
   const started = drafts.allDrafts().find((draft) => {
     const answer = settingOf(draft, "answer");
-    return settingOf(draft, "program") === work.program && answer.trim() && answer !== work.answer;
+    const isSameKind = !work.as || [work.as, ""].includes(settingOf(draft, "as"));
+    return (
+      settingOf(draft, "program") === work.program && isSameKind && answer.trim() && answer !== work.answer
+    );
   });
   if (!started) return;
   const resume = button("openDraft", started.id, { id: "resume" }, "Go on with it");

@@ -85,9 +85,7 @@ export function showText(text, grade) {
   }
   const isRejected = checked.diagnostics?.some(({ isError }) => isError);
   if (!isRejected && !grade) return false;
-  // A φ that looks needless may only have a wrong operand, so warnings wait until the verdict finds no fault.
-  const isOverruled = !isRejected && (grade.isWrong || grade.diagnostics.length > 0);
-  const { diagnostics = [], omitted, error } = isOverruled ? { diagnostics: grade.diagnostics } : checked;
+  const { diagnostics = [], omitted, error } = grade ? withVerdict(checked, grade) : checked;
   EDITORS[text].setDiagnostics(diagnostics);
   const list = byId(text).querySelector(".diagnostics");
   if (takeOver(list, JSON.stringify([diagnostics, omitted, error, language, other]))) {
@@ -100,6 +98,13 @@ export function showText(text, grade) {
     );
   }
   return true;
+}
+
+/** What checking a text has found, unless its grade has found something else. */
+function withVerdict(checked, { diagnostics, isWrong }) {
+  const isKnown = checked.diagnostics?.some(({ message }) => message === diagnostics[0]?.message);
+  // A φ that looks needless may only have a wrong operand, so warnings wait until the verdict finds no fault.
+  return !isKnown && (isWrong || diagnostics.length > 0) ? { diagnostics } : checked;
 }
 
 /** What is known of a text that is empty, or that is not graded. */

@@ -5,7 +5,7 @@
 
 /** @type {Record<string, string>} */
 const LABELS = {
-  as: "The answer is",
+  as: "Kind of answer",
   compact: "Labels only",
   format: "Format",
   function: "Function",

@@ -18,7 +18,7 @@ Object.assign(SETTINGS, {
   programLanguage: ["simp", isIn("language")],
   answer: ["", isAnything],
   answerLanguage: ["ssa", isIn("language")],
-  as: ["", (name) => MENUS.kind && isIn("kind")(name)],
+  as: ["", isIn("kind")],
   asRegisters: ["4", isAnything],
   input: ["0", isAnything],
   level: ["2", isIn("level")],

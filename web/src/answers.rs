@@ -1,13 +1,13 @@
 //! A call of the library for each question.
 
-use std::io::Write;
+use std::{cell::Cell, io::Write};
 
 use serde_json::{Value as Json, json};
-use simpc::{Choice, Diagnostic, Focus, Form, Format, Grader, Severity, Source, Table, Trial, Work};
+use simpc::{Choice, Diagnostic, Focus, Form, Format, Grader, Severity, Source, Table, Work};
 
 use crate::{
     menus,
-    question::{AnalysisOptions, Job, LANGUAGES, Question, Result},
+    question::{AnalysisOptions, Exercise, Job, LANGUAGES, Question, Result},
     recognition,
 };
 
@@ -24,7 +24,7 @@ pub(crate) fn answer(question: &Question, output: &mut dyn Write) -> Result<Stri
         Question::Counts(job) => job.compiler()?.explore(&job.source())?.counts(&job.exploration()?),
         Question::Run(job) => run(job, output)?.to_string(),
         Question::Emit { job, subject, options } => emit(job, subject, options.as_ref())?.to_string(),
-        Question::Grade { task, answer } => grade(task, answer)?.to_string(),
+        Question::Grade { exercise, answer } => grade(exercise, answer)?.to_string(),
     })
 }
 
@@ -69,12 +69,22 @@ fn emit(job: &Job, subject: &str, options: Option<&AnalysisOptions>) -> Result<J
     Ok(json!({ "text": report.text()?, "notes": report.notes(), "tables": tables }))
 }
 
-fn grade(task: &Job, answer: &Job) -> Result<Json> {
-    let (reference, submission) = (task.source(), answer.source());
-    let grader = Grader::new(&task.compiler()?, Work::Text(&reference, task.language()?), &Trial::default())?;
+thread_local! {
+    /// The last exercise and its grader, which keeps the runs of the task while only the answer is edited.
+    static GRADER: Cell<Option<(Exercise, Grader)>> = const { Cell::new(None) };
+}
+
+fn grade(exercise: &Exercise, answer: &Job) -> Result<Json> {
+    let grader = match GRADER.take() {
+        Some((last, grader)) if last == *exercise => grader,
+        _ => exercise.grader()?,
+    };
+    let submission = answer.source();
     let grade = grader.grade(Work::Text(&submission, answer.language()?));
+    GRADER.set(Some((exercise.clone(), grader)));
     Ok(json!({
         "verdict": grade.verdict.name(),
+        "isProved": grade.proved,
         "message": grade.message,
         "input": grade.input.map(|input| input.to_string()),
         "diagnostics": grade.diagnostic.iter().map(|it| diagnostic(it, &submission)).collect::<Json>(),

@@ -163,6 +163,7 @@ declare namespace Library {
     language: { name: string; title: string }[];
     passes: Choice[];
     level: (Choice & { passes: string[] })[];
+    kind: Choice[];
     munch: Choice[];
     flavour: Choice[];
     phis: Choice[];
@@ -206,7 +207,9 @@ declare namespace Library {
   }
 
   interface Grade {
-    verdict: string;
+    verdict: "proved" | "agrees" | "differs" | "timeout" | "rejected" | "untested";
+    /** Whether it is proved to behave as the task does, whatever its form. */
+    isProved: boolean;
     message: string;
     input: string | null;
     diagnostics: Diagnostic[];

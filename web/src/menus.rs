@@ -4,8 +4,8 @@ use std::num::NonZeroUsize;
 
 use serde_json::{Value as Json, json};
 use simpc::{
-    Analysis, Choice, Flavour, Form, Format, Language, Munch, Nodes, Optimization, Pass, PhiReading, Request,
-    Stage,
+    Analysis, AnswerKind, Choice, Flavour, Form, Format, Language, Munch, Nodes, Optimization, Pass,
+    PhiReading, Request, Stage,
 };
 
 use crate::question::LANGUAGES;
@@ -17,6 +17,7 @@ pub(crate) fn all() -> Json {
         "language": languages.collect::<Json>(),
         "passes": passes.collect::<Json>(),
         "level": menu(|level: Optimization| json!({ "passes": level.passes().into_iter().map(Pass::name).collect::<Json>() })),
+        "kind": plain::<AnswerKind>(),
         "munch": plain::<Munch>(),
         "flavour": plain::<Flavour>(),
         "phis": plain::<PhiReading>(),

@@ -3,7 +3,7 @@
 use std::{error::Error, num::NonZeroUsize};
 
 use serde::Deserialize;
-use simpc::{Choice, Compiler, Exploration, Language, Pass, Request, Source, Stage};
+use simpc::{Choice, Compiler, Exploration, Grader, Language, Pass, Request, Source, Stage, Trial, Work};
 
 /// An error is shown as its text.
 pub(crate) type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -34,11 +34,19 @@ pub(crate) enum Question {
     /// What does `simpc --emit` print?
     Emit { job: Job, subject: String, options: Option<AnalysisOptions> },
     /// What does `simpc grade` say?
-    Grade { task: Job, answer: Job },
+    Grade { exercise: Exercise, answer: Job },
+}
+
+/// A task, and the kind of answer that it asks for.
+#[derive(Clone, Deserialize, PartialEq)]
+pub(crate) struct Exercise {
+    task: Job,
+    kind: Option<String>,
+    registers: Option<NonZeroUsize>,
 }
 
 /// A text, and how it is compiled and run.
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize, PartialEq)]
 pub(crate) struct Job {
     name: String,
     text: String,
@@ -61,6 +69,16 @@ pub(crate) struct AnalysisOptions {
     compact: bool,
     registers: Option<NonZeroUsize>,
     function: Option<String>,
+}
+
+impl Exercise {
+    pub(crate) fn grader(&self) -> Result<Grader> {
+        let Self { task, kind, registers } = self;
+        let grader =
+            Grader::new(&task.compiler()?, Work::Text(&task.source(), task.language()?), &Trial::default())?;
+        let Some(kind) = kind else { return Ok(grader) };
+        Ok(grader.asking_for(named(kind)?, *registers)?)
+    }
 }
 
 impl Job {

@@ -4,19 +4,14 @@ use simpc::{Compiler, Language, Source};
 
 /// The language that `source` seems to be in, if that is not the one that it was `rejected` in.
 pub(crate) fn other_language(source: &Source, rejected: Language) -> Option<Language> {
-    let accepts = |&language: &Language| {
-        language != rejected && Compiler::new().with_language(language).check(source).is_ok()
-    };
-    // Any word is a graph of one node, so a graph is known only by its arrows.
-    let accepted = [Language::Simp, Language::Pa, Language::Ssa].into_iter().find(accepts);
-    accepted.or_else(|| {
-        // SSA needs no φ, so faulty code without one is no more likely to be PA.
-        let is_no_other = |shape| shape == rejected || (shape, rejected) == (Language::Pa, Language::Ssa);
-        shape(source.text()).filter(|&shape| !is_no_other(shape))
-    })
+    let language = Compiler::recognize(source).or_else(|| shape(source.text()))?;
+    // SSA needs no φ, so code without one that is wrong as PA too is no more likely to be PA.
+    let is_faulty_ssa = (rejected, language) == (Language::Ssa, Language::Pa)
+        && Compiler::new().with_language(language).check(source).is_err();
+    (language != rejected && !is_faulty_ssa).then_some(language)
 }
 
-/// The language whose look most lines have, for a text with errors.
+/// The language whose look most lines have, for a graph or a text that does not parse.
 fn shape(text: &str) -> Option<Language> {
     let lines = text.lines().filter_map(|line| line.split("//").next()).map(str::trim);
     let lines: Vec<_> = lines.filter(|line| !line.is_empty()).collect();
