@@ -1,6 +1,6 @@
-//! Programs of plain loops over arrays, which machine code runs in vectors, a strip at a time.
+//! Programs of plain loops over arrays, which machine code runs in vectors.
 //!
-//! They aim at the edges of that: a count of rounds just around a vector or a strip, arrays that are
+//! They aim at the edges of that: a count of rounds just around a whole number of vectors, arrays that are
 //! each other's aliases, stores that a later round reads, sums that wrap, and one round too many.
 
 mod body;
@@ -11,9 +11,9 @@ use crate::{Case, Choices};
 use body::Body;
 use simp_compiler::pipeline::Language;
 
-/// The rounds of a vector, of a strip, or of two strips, on some processor.
+/// The rounds of a vector, or of a few vectors, on some processor.
 const WIDTHS: [i64; 8] = [64, 32, 64, 16, 128, 8, 4, 1];
-/// The rounds of many strips. Such loops are slow to check, so they have few statements.
+/// The rounds of many vectors. Such loops are slow to check, so they have few statements.
 const LONG: [i64; 4] = [256, 192, 256, 512];
 /// The most rounds of all the calls together, which keeps a run within the steps of the differential check.
 const MOST_ROUNDS: i64 = 800;
