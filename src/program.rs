@@ -28,6 +28,8 @@ simp_views::choices! {
         Clif = "clif",
         /// The machine code for this processor
         Asm = "asm",
+        /// The guards and the vectors of each loop, or why it has none
+        LoopPlans = "loop-plans",
     }
 }
 
@@ -99,11 +101,12 @@ impl Program {
         &*self.bytecode
     }
 
-    /// Its text in `form`, marked with the lines of the source, as `--emit clif` and `--emit asm` print it.
+    /// Its text in `form`, as `--emit clif`, `--emit asm` and `--emit loop-plans` print it.
     pub fn emit(&self, form: NativeForm) -> Result<String, NoNativeCode> {
         match form {
             NativeForm::Clif => simp_vm::clif(&self.bytecode),
             NativeForm::Asm => simp_vm::assembly(&self.bytecode),
+            NativeForm::LoopPlans => simp_vm::loop_plans(&self.bytecode),
         }
     }
 

@@ -2,13 +2,13 @@
 
 use simp_compiler::bytecode::Verified;
 use simp_runtime::{Limit, Limits, Stop};
-use simp_vm::{Counting, Tiers, execute, native_code};
+use simp_vm::{Counting, InstructionSet, Tiers, execute, native_code};
 
 use super::behaviour::Behaviour;
 use crate::Choices;
 
 /// The steps after which a run is taken not to end.
-const STEPS: u64 = 50_000;
+const STEPS: u64 = 200_000;
 
 /// Runs `module` in the interpreter, and then with machine code in a way and under limits that `choices` picks.
 pub fn check_tiers(module: &Verified, input: i64, choices: &mut Choices) -> Result<(), String> {
@@ -29,7 +29,14 @@ pub fn check_tiers(module: &Verified, input: i64, choices: &mut Choices) -> Resu
     if !matches!(expected.stop(), Some(Stop::Limit(Limit::Steps(_)))) && choices.chance(80) {
         (limits.max_steps, expected.outcome.steps) = (None, None);
     }
-    let tiers = if choices.chance(50) { Tiers::Random(choices.below(1000) as u64) } else { Tiers::Native };
+    let sets = InstructionSet::available();
+    let tiers = match choices.below(6) {
+        0 | 1 => Tiers::Random(choices.below(1000) as u64),
+        2 => Tiers::Native,
+        // Its short vectors suit the short loops of most programs.
+        3 => Tiers::Vectors(sets[0]),
+        _ => Tiers::Vectors(sets[choices.below(sets.len())]),
+    };
     let actual = run(tiers, &limits);
     if (&expected.output, &expected.outcome) == (&actual.output, &actual.outcome) {
         return Ok(());

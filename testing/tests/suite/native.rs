@@ -1,5 +1,8 @@
 //! Machine code does what the interpreter does.
 
+mod plans;
+mod vectors;
+
 use std::{
     io::{self, Write},
     panic::catch_unwind,

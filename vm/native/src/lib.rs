@@ -4,7 +4,7 @@
 //!
 //! `analysis` proves facts about bytecode, `translate` makes Cranelift's IR with them, and `backend`
 //! has Cranelift make machine code. `heat` decides when that is worth it. `run` passes control between
-//! the two tiers, and has all the `unsafe` code.
+//! the two tiers, and `kernels` runs the rounds of vector loops. Those two have all the `unsafe` code.
 
 #![deny(unsafe_code)]
 

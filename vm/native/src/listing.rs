@@ -1,4 +1,4 @@
-//! Cranelift's input and output as text, marked with the lines of the source.
+//! The plans of loops, and Cranelift's input and output, as text, marked with the lines of the source.
 
 use std::fmt::{self, Write};
 
@@ -15,9 +15,10 @@ use simp_compiler::{
 use simp_runtime::NoNativeCode;
 
 use crate::{
-    analysis::Unit,
+    analysis::{Blocks, Circumstances, LoopPlan, Reason, Unit, line},
     backend::MachineCode,
     compiler::{Compiler, Outlines},
+    kernels::{InstructionSet, Kernel},
 };
 
 /// The most characters of a line of the source that a mark quotes.
@@ -31,8 +32,9 @@ pub fn clif(module: &Verified) -> Result<String, NoNativeCode> {
     })
 }
 
-/// Each function's machine code for this processor.
+/// Each function's machine code for this processor, and after it the kernels of its vector loops.
 pub fn assembly(module: &Verified) -> Result<String, NoNativeCode> {
+    let mut shown = 0;
     each_function(module, |text, compiler, mut marks, function| {
         let code = compiler.backend()?.compile(function)?;
         let mut origins = code.origins.iter().peekable();
@@ -42,19 +44,66 @@ pub fn assembly(module: &Verified) -> Result<String, NoNativeCode> {
             }
             _ = writeln!(text, "{offset:>6x}  {instruction}");
         }
+        for (number, kernels) in compiler.vectors.kernels().enumerate().skip(shown) {
+            for (kernel, (code, _)) in kernels.iter().filter_map(|kernel| Some((kernel, kernel.write()?))) {
+                _ = writeln!(text, "\n; vector loop {number}, {}", describe(kernel));
+                disassemble(&code).iter().for_each(|(offset, it)| _ = writeln!(text, "{offset:>6x}  {it}"));
+            }
+            shown += 1;
+        }
         Ok(())
     })
 }
 
-/// The plan of each loop.
+/// The plan of each loop, as `--engine native` follows it.
 pub fn loop_plans(module: &Verified) -> Result<String, NoNativeCode> {
-    _ = module;
-    Err(NoNativeCode::NoBackEnd)
+    let (outlines, mut text) = (Outlines::new(module), String::new());
+    for (index, function) in &module.functions {
+        let (outline, calls_may_free) = (outlines.of(index), outlines.calls_may_free());
+        let given =
+            Circumstances { unit: outline.blocks(None), calls_may_free, counts: false, may_guard: true };
+        _ = writeln!(text, "{}{}", if text.is_empty() { "" } else { "\n" }, function.heading());
+        for only in outline.flow.loops() {
+            let Blocks { first, last } = outline.blocks(Some(only));
+            let (start, end) = (outline.flow.first(first), outline.flow.last(last));
+            let source_line = module.source.line(function.origins[end].span.start);
+            _ = writeln!(text, "\nloop {start} to {end}, line {source_line}");
+            _ = match outline.simple_loop_at(first) {
+                Some(simple) => show_plan(&mut text, &LoopPlan::of(outline, simple, given)),
+                None if outline.flow.is_innermost(only) => line(&mut text, "no plan", Reason::Tangled),
+                None => line(&mut text, "no plan", Reason::HasInnerLoop),
+            };
+        }
+    }
+    Ok(text)
+}
+
+/// Only the lines on `vectors` depend on the processor.
+fn show_plan(text: &mut String, plan: &LoopPlan) -> fmt::Result {
+    write!(text, "{plan}")?;
+    let Ok(vectors) = &plan.vectors else { return Ok(()) };
+    let (kernels, set) =
+        (Kernel::all(vectors, InstructionSet::widest(), false), InstructionSet::widest().name());
+    if kernels.is_empty() {
+        return line(text, "vectors", format_args!("possible, but not likely to be quicker with {set}"));
+    }
+    kernels.iter().try_for_each(|kernel| {
+        line(
+            text,
+            "vectors",
+            format_args!("{} with {set}, from {} rounds on", describe(kernel), kernel.least_rounds),
+        )
+    })
+}
+
+fn describe(kernel: &Kernel) -> String {
+    let assumption = kernel.assumption().map(|assumption| format!(" while {assumption}"));
+    format!("{} rounds at once{}", kernel.rounds(), assumption.unwrap_or_default())
 }
 
 fn each_function(
     module: &Verified,
-    show: impl Fn(&mut String, &mut Compiler, Marks<'_>, ir::Function) -> Result<(), NoNativeCode>,
+    mut show: impl FnMut(&mut String, &mut Compiler, Marks<'_>, ir::Function) -> Result<(), NoNativeCode>,
 ) -> Result<String, NoNativeCode> {
     let (outlines, mut compiler) = (Outlines::new(module), Compiler::new(module.main(), false));
     let mut text = String::new();

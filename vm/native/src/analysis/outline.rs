@@ -4,10 +4,10 @@ use std::cell::OnceCell;
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use simp_compiler::bytecode::{
-    Address, BasicBlock, Flow, Function, FunctionIndex, Instruction, Loop, Register,
+    Address, BasicBlock, Flow, Function, FunctionIndex, Instruction, Loop, Register, Shape, Width,
 };
 
-use super::liveness::Liveness;
+use super::{liveness::Liveness, polynomial::Array};
 
 /// What is compiled in one piece: a whole function, or one of its loops.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -147,6 +147,35 @@ impl<'a> Outline<'a> {
         let is_on_back_edge = header.index() == first.index() + 1 && self.successors(first).eq([header]);
         let is_all_reached = blocks.iter().all(|block| self.arrivals[block].count > 0);
         (is_all_reached && (header == first || is_on_back_edge)).then_some(SimpleLoop { blocks, header })
+    }
+
+    /// The blocks of [`SimpleLoop::round`] that lie on a way from the header back to it. The others only lead out.
+    pub(crate) fn staying(&self, simple: SimpleLoop) -> Vec<BasicBlock> {
+        let mut reached = vec![simple.header];
+        for block in simple.round().skip(1) {
+            reached.extend(
+                reached.iter().any(|&from| self.successors(from).any(|it| it == block)).then_some(block),
+            );
+        }
+        let mut staying = vec![simple.header];
+        for &block in reached[1..].iter().rev() {
+            staying.extend(self.successors(block).any(|next| staying.contains(&next)).then_some(block));
+        }
+        staying[1..].reverse();
+        staying
+    }
+
+    pub(crate) fn shape(&self, array: Array) -> Shape {
+        match array {
+            Array::Register(register) => self.function.registers[register],
+            Array::Row { table, .. } => {
+                self.function.registers[table].element().expect("a table is an array")
+            }
+        }
+    }
+
+    pub(crate) fn holds_bytes(&self, array: Array) -> bool {
+        self.shape(array) == Shape::Array { nesting: 0, width: Width::Byte }
     }
 
     /// The block in front of the loop, if no other leads into it.

@@ -9,13 +9,31 @@ use simp_compiler::bytecode::Register;
 const MOST_TERMS: usize = 6;
 const MOST_FACTORS: usize = 3;
 
+/// Small numbers can be multiplied by a count of rounds, or by an element's size, without overflow.
+pub(super) fn is_small(number: i64) -> bool {
+    number.unsigned_abs() < 1 << 27
+}
+
 /// An unknown of a polynomial.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Atom {
-    /// The number in a register.
-    Number(Register),
-    /// The length of the array in a register.
-    Length(Register),
+    /// What a register holds when the round starts.
+    Register(Register),
+    /// An array that was loaded from a table.
+    Row(Array),
+    Length(Array),
+}
+
+/// An array that has a name in front of a loop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Array {
+    Register(Register),
+    /// An element of an array of arrays, which the loop neither stores to nor moves on from. Rows are
+    /// numbered as the loop meets them.
+    Row {
+        table: Register,
+        number: usize,
+    },
 }
 
 /// Each term is its factors, in order, and a coefficient other than 0. The terms are in order too, so
@@ -51,6 +69,10 @@ impl Polynomial {
         self.0.iter().map(|(factors, coefficient)| (&factors[..], *coefficient))
     }
 
+    pub(crate) fn atoms(&self) -> impl Iterator<Item = Atom> {
+        self.terms().flat_map(|(factors, _)| factors).copied()
+    }
+
     pub(crate) fn plus(&self, other: &Self) -> Option<Self> {
         Self::of([&self.0[..], &other.0].concat())
     }
@@ -75,6 +97,15 @@ impl Polynomial {
             Some(((factors, constant), rest)) if factors.is_empty() => (Self(rest.to_vec()), *constant),
             _ => (self.clone(), 0),
         }
+    }
+
+    /// The terms that have unknowns, and `constant`.
+    pub(crate) fn with_constant(&self, constant: i64) -> Self {
+        Self([Self::constant(constant).0, self.split_constant().0.0].concat())
+    }
+
+    pub(crate) fn as_atom(&self) -> Option<Atom> {
+        self.atoms().next().filter(|&atom| *self == Self::atom(atom))
     }
 
     pub(crate) fn as_constant(&self) -> Option<i64> {

@@ -23,6 +23,7 @@ pub(super) fn address(symbol: Symbol) -> usize {
         Symbol::Allocate => allocate,
         Symbol::Free => free,
         Symbol::Fill => fill,
+        Symbol::RunStrips => run_strips,
         Symbol::Print => print,
         Symbol::Interpret => interpret,
         Symbol::Abandon => abandon,
@@ -90,6 +91,20 @@ extern "C" fn fill(run: &mut Run<'_>, _: usize, _: i64, address: i64, size: i64)
     } else {
         elements.as_chunks_mut().0.fill(pattern);
     }
+    0
+}
+
+extern "C" fn run_strips(run: &mut Run<'_>, frame_pointer: usize, place: i64, number: i64, _: i64) -> i64 {
+    let Run { machine, compiler, memory, module, .. } = run;
+    // Charging nothing reads the clock, and hands out the next steps.
+    if compiler.vectors.steps_wanted(number as usize) > *machine.steps_left()
+        && machine.charge_steps(0).is_none()
+    {
+        run.stop(at(frame_pointer, place));
+    }
+    let install = &mut |code| Some(memory.install(vec![(module.main(), code)], |_| 0).ok()?[0]);
+    // SAFETY: machine code has passed the inputs of this loop's plan, whose arrays have the verifier's shapes.
+    unsafe { compiler.vectors.run(number as usize, machine.steps_left(), install) };
     0
 }
 

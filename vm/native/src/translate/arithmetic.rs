@@ -75,7 +75,7 @@ impl Translator<'_> {
         let mut left = self.operand(left);
         // To test a remainder by a power of two, the low bits are enough, with the sign unless it is for 0.
         if let (Equal | NotEqual, Operand::Constant(expected @ 0..)) = (operator, right)
-            && let Some(&(dividend, divisor)) = self.remainders.get(&left)
+            && let Some(&(dividend, divisor)) = self.divisions.remainders.get(&left)
         {
             let sign = if expected == 0 { 0 } else { i64::MIN };
             left = self.builder.ins().band_imm_s(dividend, sign | (divisor - 1));

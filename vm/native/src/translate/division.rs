@@ -6,16 +6,27 @@ use cranelift_codegen::ir::{
     types::{I32, I64},
 };
 use cranelift_entity::EntityRef;
-use simp_compiler::bytecode::{Instruction, Operand};
+use hashbrown::HashMap;
+use simp_compiler::bytecode::{BasicBlock, Instruction, Operand, Register};
 use simp_runtime::BinaryOperator::{self, Divide};
 
 use super::Translator;
-use crate::analysis::SimpleLoop;
 
 /// How many instructions a remainder looks ahead for its quotient.
 const NEARBY: usize = 12;
-/// The most reciprocals that are computed in front of a loop, since each takes a machine register.
-const MOST_RECIPROCALS: usize = 4;
+
+/// The divisions that later instructions can make use of.
+#[derive(Default)]
+pub(super) struct Divisions {
+    /// For each remainder by a power of two: the dividend and the divisor.
+    pub(super) remainders: HashMap<Value, (Value, i64)>,
+    /// The last division, and its quotient.
+    pub(super) last: Option<(Division, Value)>,
+}
+
+/// A dividend and a divisor, as numbers if they are constants. Their block belongs to it, since the ranges
+/// there went into the quotient.
+type Division = (BasicBlock, [Result<i64, Value>; 2]);
 
 /// A multiplier and a shift that divide by `divisor`, after Granlund and Montgomery: for any `x` of at
 /// most 2^63 in size, `x * multiplier >> 64 + shift` is the quotient, less one if `x` is negative.
@@ -66,7 +77,8 @@ impl Translator<'_> {
 
     /// `left / right`. The last one is kept, so that `n % base` and `n / base` divide once between them.
     fn quotient(&mut self, left: Operand, right: Operand) -> Value {
-        if let Some((_, known)) = self.last_quotient.filter(|&(operands, _)| operands == [left, right]) {
+        let division = self.division(left, right);
+        if let Some((_, known)) = self.divisions.last.filter(|&(last, _)| last == division) {
             return known;
         }
         let (dividend, is_natural) = (self.operand(left), self.terms.ranges.proves(self.address));
@@ -75,15 +87,24 @@ impl Translator<'_> {
             Operand::Constant(divisor @ 2..) => self.quotient_by(dividend, divisor),
             _ => self.divide_by_any(Divide, dividend, right),
         };
-        self.last_quotient = Some(([left, right], quotient));
+        self.divisions.last = Some((division, quotient));
         quotient
     }
 
+    fn division(&mut self, left: Operand, right: Operand) -> Division {
+        let operands = [left, right].map(|operand| match operand {
+            Operand::Constant(number) => Ok(number),
+            Operand::Register(register) => Err(self.read(register)),
+        });
+        (self.outline.flow.block_at(self.address), operands)
+    }
+
     /// Whether `left / right` is at hand, or is one of the next instructions of the block.
-    fn wants_quotient(&self, left: Operand, right: Operand) -> bool {
+    fn wants_quotient(&mut self, left: Operand, right: Operand) -> bool {
+        let division = self.division(left, right);
         let last = self.outline.flow.last(self.outline.flow.block_at(self.address));
         let rest = &self.outline.function.code.as_values_slice()[self.address.index()..=last.index()];
-        self.last_quotient.is_some_and(|(operands, _)| operands == [left, right])
+        self.divisions.last.is_some_and(|(last, _)| last == division)
             || rest.iter().take(NEARBY).any(|next| {
                 matches!(*next, Instruction::Binary { operator: Divide, left: a, right: b, .. } if [a, b] == [left, right])
             })
@@ -91,7 +112,7 @@ impl Translator<'_> {
 
     fn divide_by_any(&mut self, operator: BinaryOperator, dividend: Value, right: Operand) -> Value {
         let (divisor, done) = (self.operand(right), self.builder.create_block());
-        match right.register().and_then(|register| self.reciprocals.get(&register)) {
+        match right.register().and_then(|register| self.running.reciprocals.get(&register)) {
             Some(&reciprocal) => self.try_reciprocal(operator, [dividend, divisor], reciprocal, done),
             None if prefers_narrow_division() => self.try_narrow(operator, [dividend, divisor], done),
             None => {}
@@ -144,33 +165,16 @@ impl Translator<'_> {
         let biased = self.biased(dividend, divisor);
         let multiple = self.builder.ins().band_imm_s(biased, -divisor);
         let remainder = self.builder.ins().isub(dividend, multiple);
-        self.remainders.insert(remainder, (dividend, divisor));
+        self.divisions.remainders.insert(remainder, (dividend, divisor));
         remainder
     }
 
-    /// In front of a loop, divides once by each divisor that the loop does not change. A loop with
-    /// several ways out is often a search, and too short for that to pay.
-    pub(super) fn prepare_divisions(&mut self, simple: SimpleLoop) {
-        let outline = self.outline;
-        let successors = simple.round().flat_map(|block| outline.successors(block));
-        if successors.filter(|&successor| !simple.blocks.contains(successor)).count() > 1 {
-            return;
-        }
-        let written = outline.written(simple.blocks);
-        for instruction in outline.instructions(simple.blocks) {
-            if let Instruction::Binary { operator, right: Operand::Register(register), .. } = *instruction
-                && operator.is_division()
-                && written.binary_search(&register).is_err()
-                && !self.reciprocals.contains_key(&register)
-                && self.reciprocals.len() < MOST_RECIPROCALS
-            {
-                // A divisor below 2 gets all ones, which is negative and so is never used.
-                let (divisor, one, ones) = (self.read(register), self.constant(1), self.constant(-1));
-                let positive = self.builder.ins().smax(divisor, one);
-                let reciprocal = self.builder.ins().udiv(ones, positive);
-                self.reciprocals.insert(register, reciprocal);
-            }
-        }
+    /// What a loop multiplies by, to divide by `register`. A divisor below 2 gets all ones, which is negative
+    /// and so is never used.
+    pub(super) fn reciprocal_of(&mut self, register: Register) -> Value {
+        let (divisor, one, ones) = (self.read(register), self.constant(1), self.constant(-1));
+        let positive = self.builder.ins().smax(divisor, one);
+        self.builder.ins().udiv(ones, positive)
     }
 
     /// Takes the result to `done` if the dividend is not negative. The product is the quotient, or one less.

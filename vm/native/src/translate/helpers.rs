@@ -1,18 +1,18 @@
-//! Calls from machine code to the run: symbols, helpers, traps and steps.
+//! Calls from machine code to the run: symbols, helpers and steps.
 
 use cranelift_codegen::{
     ir::{
         self, Block, ExtFuncData, FuncRef, GlobalValue, GlobalValueData, InstBuilder, MemFlagsData,
-        Signature, StackSlot, TrapCode, Value, condcodes::IntCC, types::I64,
+        Signature, StackSlot, Value, condcodes::IntCC, types::I64,
     },
     isa::{CallConv, TargetIsa},
 };
-use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use hashbrown::HashMap;
-use simp_compiler::bytecode::{BasicBlock, Instruction, Operand};
+use simp_compiler::bytecode::{Operand, Register};
 use simp_runtime::Style;
 
-use super::{Translator, arrays::Field, signature, stack_slot};
+use super::{Translator, signature};
 use crate::abi::{Place, Symbol};
 
 /// For memory that is known to be there.
@@ -22,16 +22,14 @@ const HELPER_ARGUMENTS: usize = 5;
 
 /// What the unit has declared so far.
 #[derive(Default)]
-pub(super) struct Imports {
+pub(super) struct Declared {
+    pub(super) variables: HashMap<Register, Variable>,
+    /// If steps are counted: a copy of [`Symbol::Steps`], which is written back before anything else can look.
+    pub(super) steps: Option<Variable>,
+    /// The one block that calls [`Symbol::Trap`]. It takes the place, and finds two values in the slot.
+    pub(super) trap: Option<(Block, StackSlot)>,
     data: HashMap<Symbol, GlobalValue>,
     functions: HashMap<Symbol, FuncRef>,
-    /// The one block that calls [`Symbol::Trap`]. It takes the place, and finds two values in the slot.
-    trap: Option<(Block, StackSlot)>,
-}
-
-/// Steps are paid for in advance, up to the next of these, just as in the interpreter.
-pub(super) fn ends_stretch(instruction: &Instruction) -> bool {
-    matches!(instruction, Instruction::Call { .. } | Instruction::Print { .. })
 }
 
 /// The code of [`Symbol::KeepRegisters`]. Through it, a rare call costs the code around it no register.
@@ -60,7 +58,7 @@ pub(crate) fn keep_registers(isa: &dyn TargetIsa) -> ir::Function {
 impl Translator<'_> {
     pub(super) fn symbol(&mut self, symbol: Symbol) -> Value {
         let declared = *self
-            .imports
+            .declared
             .data
             .entry(symbol)
             .or_insert_with(|| self.builder.create_global_value(global(symbol)));
@@ -68,7 +66,7 @@ impl Translator<'_> {
     }
 
     pub(super) fn import(&mut self, symbol: Symbol, signature: Signature) -> FuncRef {
-        *self.imports.functions.entry(symbol).or_insert_with(|| {
+        *self.declared.functions.entry(symbol).or_insert_with(|| {
             let (signature, colocated) = (self.builder.import_signature(signature), symbol == Symbol::Itself);
             self.builder.import_function(ExtFuncData {
                 name: symbol.external(),
@@ -103,11 +101,11 @@ impl Translator<'_> {
         }
     }
 
-    fn place(&mut self) -> Value {
+    pub(super) fn place(&mut self) -> Value {
         self.constant(Place { function: self.unit.function, address: self.address }.word())
     }
 
-    fn call_helper_from(&mut self, place: Value, helper: Symbol, values: &[Value]) -> Value {
+    pub(super) fn call_helper_from(&mut self, place: Value, helper: Symbol, values: &[Value]) -> Value {
         let helper =
             self.import(helper, signature(self.builder.func.signature.call_conv, HELPER_ARGUMENTS, 1));
         let mut arguments = vec![self.symbol(Symbol::Run), self.builder.ins().get_frame_pointer(I64), place];
@@ -136,39 +134,6 @@ impl Translator<'_> {
         self.load_steps();
     }
 
-    /// Goes on if `holds`. Otherwise the instruction traps on `operand`, which is a dividend or an index of `array`.
-    pub(super) fn check(&mut self, holds: Value, operand: Value, array: Option<Value>) {
-        let (failed, passed) = (self.cold_block(), self.next_block());
-        self.builder.ins().brif(holds, passed, &[], failed, &[]);
-        self.switch_to(failed);
-        let (trap, slot) =
-            self.imports.trap.unwrap_or_else(|| (self.cold_block(), stack_slot(&mut self.builder, 2)));
-        self.imports.trap = Some((trap, slot));
-        // As arguments of the jump, the indices of all accesses would be drawn into one machine register.
-        let array = array.unwrap_or_else(|| self.symbol(Symbol::DeadArray));
-        self.builder.ins().stack_store(I64, operand, slot, 0);
-        self.builder.ins().stack_store(I64, array, slot, 8);
-        let place = self.place();
-        self.store_steps();
-        self.builder.ins().jump(trap, &[place.into()]);
-        self.switch_to(passed);
-    }
-
-    pub(super) fn write_trap(&mut self) {
-        let Some((trap, slot)) = self.imports.trap else { return };
-        let place = self.builder.append_block_param(trap, I64);
-        self.switch_to(trap);
-        self.builder.set_srcloc(Default::default());
-        self.steps = None;
-        let [operand, array] = [0, 8].map(|offset| self.builder.ins().stack_load(I64, I64, slot, offset));
-        let [length, base] = [Field::Length, Field::Base].map(|field| self.load_field(array, field));
-        let dead = self.constant(-1);
-        let length = self.builder.ins().select(base, length, dead);
-        self.call_helper_from(place, Symbol::Trap, &[operand, length]);
-        // The helper does not return.
-        self.builder.ins().trap(TrapCode::unwrap_user(1));
-    }
-
     pub(super) fn print(&mut self, items: &[(Operand, Style)]) {
         self.pass_in_words(items.iter().map(|&(item, _)| item).enumerate());
         let nothing = self.constant(0);
@@ -182,26 +147,26 @@ impl Translator<'_> {
     }
 
     pub(super) fn load_steps(&mut self) {
-        if let Some(steps) = self.steps {
+        if let Some(steps) = self.declared.steps {
             let left = self.load_word(Symbol::Steps, 0);
             self.builder.def_var(steps, left);
         }
     }
 
     pub(super) fn store_steps(&mut self) {
-        if let Some(steps) = self.steps {
+        if let Some(steps) = self.declared.steps {
             let left = self.builder.use_var(steps);
             self.store_words(Symbol::Steps, &[(0, left)]);
         }
     }
 
-    /// Pays for the stretch of `block` that starts at this instruction.
-    pub(super) fn pay_steps(&mut self, block: BasicBlock) {
-        let Some(steps) = self.steps else { return };
-        let rest = self.address.as_u32()..self.outline.flow.last(block).as_u32();
-        let code = &self.outline.function.code.as_values_slice()[rest.start as usize..rest.end as usize];
-        let count = 1 + code.iter().take_while(|instruction| !ends_stretch(instruction)).count() as i64;
-
+    /// Pays the steps that are due at this instruction.
+    pub(super) fn pay_steps(&mut self) {
+        let Some(steps) = self.declared.steps else { return };
+        let Some(count) = self.outline.flow.steps_due(self.outline.function, self.address).map(i64::from)
+        else {
+            return;
+        };
         let (enough, short, paid) =
             (self.builder.create_block(), self.cold_block(), self.builder.create_block());
         let left = self.builder.use_var(steps);

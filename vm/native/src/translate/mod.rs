@@ -7,8 +7,11 @@ mod arithmetic;
 mod arrays;
 mod calls;
 mod division;
-mod guards;
 mod helpers;
+mod known;
+mod loops;
+mod running;
+mod traps;
 
 pub(crate) use calls::Linkage;
 use cranelift_codegen::{
@@ -20,14 +23,14 @@ use cranelift_codegen::{
 };
 use cranelift_entity::EntityRef;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 pub(crate) use helpers::keep_registers;
 use simp_compiler::bytecode::{
     Address, BasicBlock, Comparison, FunctionIndex, Instruction, Operand, Register,
 };
 
 use crate::{
-    analysis::{Blocks, Choice, Outline, Ranges, Unit},
+    analysis::{Blocks, Choice, Outline, Ranges, SimpleLoop, Unit},
     kernels::VectorLoops,
 };
 
@@ -81,7 +84,7 @@ pub(crate) fn translate(
     outline: &Outline<'_>,
     unit: Unit,
     terms: &Terms<'_>,
-    _: &mut VectorLoops,
+    vector_loops: &mut VectorLoops,
 ) -> Translation {
     let arguments = if unit.only.is_some() { 0 } else { outline.function.parameters as usize };
     let mut function = ir::Function::new();
@@ -93,29 +96,27 @@ pub(crate) fn translate(
     builder.switch_to_block(entry);
     builder.seal_block(entry);
     let blocks = outline.blocks(unit.only);
+    let mut declared = helpers::Declared::default();
+    declared.steps = terms.counts.then(|| builder.declare_var(I64));
     let mut translator = Translator {
         outline,
         unit,
         blocks,
         terms,
         level: stack_slot(&mut builder, 1),
-        steps: terms.counts.then(|| builder.declare_var(I64)),
         address: outline.flow.first(blocks.first),
         builder,
-        variables: HashMap::new(),
+        declared,
         starts: HashMap::new(),
         exits: Vec::new(),
         exit_blocks: Vec::new(),
-        absorbed: HashSet::new(),
         arrays: Default::default(),
-        remainders: HashMap::new(),
-        last_quotient: None,
-        reciprocals: HashMap::new(),
-        imports: Default::default(),
+        divisions: Default::default(),
+        running: Default::default(),
     };
     let inputs = translator.receive(entry);
     translator.enter();
-    translator.walk();
+    translator.walk(vector_loops);
     translator.write_exits();
     translator.write_trap();
     let Translator { mut builder, exits, .. } = translator;
@@ -141,26 +142,17 @@ struct Translator<'a> {
     builder: FunctionBuilder<'a>,
     /// Where the level is kept. Only calls read it, so it is not worth a machine register.
     level: StackSlot,
-    /// A copy of [`Symbol::Steps`], which is written back before anything else can look.
-    steps: Option<Variable>,
     /// The instruction that is being translated.
     address: Address,
-    variables: HashMap<Register, Variable>,
+    declared: helpers::Declared,
     /// Where an edge to each block lands. For a block outside the unit, that is an exit.
     starts: HashMap<BasicBlock, Block>,
     exits: Vec<Exit>,
     /// The exits that are still to be written, with their positions.
     exit_blocks: Vec<(Block, usize)>,
-    /// The arms of choices, which were translated with their branch.
-    absorbed: HashSet<BasicBlock>,
-    arrays: arrays::Known,
-    /// For each remainder by a power of two: the dividend and the divisor.
-    remainders: HashMap<Value, (Value, i64)>,
-    /// The operands of the block's last division, while they stay the same, and its quotient.
-    last_quotient: Option<([Operand; 2], Value)>,
-    /// For each divisor that the running loop does not change: what to multiply by instead.
-    reciprocals: HashMap<Register, Value>,
-    imports: helpers::Imports,
+    arrays: known::Known,
+    divisions: division::Divisions,
+    running: running::RunningLoop,
 }
 
 impl Translator<'_> {
@@ -173,56 +165,64 @@ impl Translator<'_> {
         }
     }
 
-    fn walk(&mut self) {
+    fn walk(&mut self, vector_loops: &mut VectorLoops) {
         let mut next = self.blocks.first;
         while self.blocks.contains(next) {
-            let last = if let Some(simple) = self.outline.simple_loop_at(next) {
-                let entrance = self.start(simple.header);
-                self.switch_to(entrance);
-                self.go_to(self.outline.flow.first(simple.header));
-                if !self.terms.is_frugal {
-                    self.prepare_divisions(simple);
-                    self.prepare_loop(simple);
-                }
-                // From here on, an edge to the header is a back edge.
-                self.starts.remove(&simple.header);
-                self.jump(simple.header);
-                simple.round().for_each(|block| self.visit(block, block != simple.header));
-                self.builder.seal_block(self.starts[&simple.header]);
-                self.arrays.leave_loop();
-                self.reciprocals.clear();
-                simple.blocks.last
-            } else {
-                self.visit(next, self.outline.loop_at(next).is_none());
-                next
-            };
-            next = BasicBlock::new(last.index() + 1);
+            let simple = self.outline.simple_loop_at(next);
+            match simple {
+                Some(simple) => self.simple_loop(simple, vector_loops),
+                None => self.visit(next),
+            }
+            next = BasicBlock::new(simple.map_or(next, |simple| simple.blocks.last).index() + 1);
         }
     }
 
-    /// Translates `block`. It `is_sealed` if all edges to it have been made.
-    fn visit(&mut self, block: BasicBlock, is_sealed: bool) {
-        if !self.absorbed.contains(&block) {
+    fn simple_loop(&mut self, simple: SimpleLoop, vector_loops: &mut VectorLoops) {
+        let entrance = self.start(simple.header);
+        self.switch_to(entrance);
+        self.go_to(self.outline.flow.first(simple.header));
+        let has_copy = !self.terms.is_frugal && self.prepare_loop(simple, vector_loops);
+        let header = self.builder.create_block();
+        self.builder.ins().jump(header, &[]);
+        self.rounds(simple, header, header);
+        self.builder.seal_block(header);
+        self.running = Default::default();
+        if has_copy {
+            // What lies beyond the loop is reached from the copy too.
+            self.arrays = Default::default();
+        }
+    }
+
+    /// Translates the blocks of a loop. A round starts in `header`, and goes on to the next by way of `back`.
+    fn rounds(&mut self, simple: SimpleLoop, header: Block, back: Block) {
+        simple.round().for_each(|block| _ = self.starts.remove(&block));
+        self.starts.insert(simple.header, back);
+        self.divisions.last = None;
+        self.builder.switch_to_block(header);
+        self.running.begin_round(&mut self.builder);
+        self.block(simple.header);
+        simple.round().skip(1).for_each(|block| self.visit(block));
+    }
+
+    /// Translates `block`, unless no edge will lead to it. That is so for the arms of a choice.
+    fn visit(&mut self, block: BasicBlock) {
+        let starts_loop = self.outline.loop_at(block).is_some();
+        if starts_loop || self.starts.contains_key(&block) {
             let start = self.start(block);
             self.builder.switch_to_block(start);
-            if is_sealed {
+            if !starts_loop {
                 self.builder.seal_block(start);
             }
-            self.begin_block(block);
             self.block(block);
         }
     }
 
     fn block(&mut self, block: BasicBlock) {
+        self.arrays.begin_block(block);
         self.heed_recall(block);
-        let mut is_paid = false;
-        self.last_quotient = None;
         for (address, instruction) in self.outline.code(block) {
             self.go_to(address);
-            if !is_paid {
-                self.pay_steps(block);
-            }
-            is_paid = !helpers::ends_stretch(instruction);
+            self.pay_steps();
             self.instruction(instruction);
         }
         self.arrays.end_block(self.outline, block);
@@ -285,9 +285,6 @@ impl Translator<'_> {
             }
             let results: Vec<_> = choice.chosen.iter().map(|&register| self.read(register)).collect();
             written.into_iter().zip(before).for_each(|(register, value)| self.write(register, value));
-            self.absorbed.extend(arm);
-            // The arm's ranges went into its quotient, which may be wrong on the other way.
-            self.last_quotient = None;
             results
         });
         self.go_to(branch);
@@ -364,18 +361,17 @@ impl Translator<'_> {
     }
 
     fn variable(&mut self, register: Register) -> Variable {
-        *self.variables.entry(register).or_insert_with(|| self.builder.declare_var(I64))
+        *self.declared.variables.entry(register).or_insert_with(|| self.builder.declare_var(I64))
     }
 
     fn read(&mut self, register: Register) -> Value {
         let variable = self.variable(register);
-        self.builder.use_var(variable)
+        let value = self.builder.use_var(variable);
+        self.builder.func.dfg.resolve_aliases(value)
     }
 
     fn write(&mut self, register: Register, value: Value) {
         let variable = self.variable(register);
         self.builder.def_var(variable, value);
-        self.arrays.forget(register);
-        self.last_quotient.take_if(|(operands, _)| operands.contains(&Operand::Register(register)));
     }
 }
