@@ -1,4 +1,4 @@
-//! The engines `auto` and `native`, and the stages `clif` and `asm`.
+//! The engines `auto` and `native`, and the stages `loop-plans`, `clif` and `asm`.
 
 use crate::support::{SUM, simpc_line};
 
@@ -34,8 +34,20 @@ fn machine_code_is_shown_and_timed_or_else_there_is_a_reason() {
         run("--emit clif -").succeeds().shows(mark).shows("smulhi").shows("%trap");
         run("--emit asm -").succeeds().shows(mark).shows("allocate").shows("ret");
     } else {
-        for line in ["--emit clif -", "--emit asm -", "run - 5 --engine native"] {
+        for line in ["--emit loop-plans -", "--emit clif -", "--emit asm -", "run - 5 --engine native"] {
             run(line).exits(2).prints("").says("native");
+        }
+    }
+}
+
+#[test]
+fn plans_and_kernels_are_shown() {
+    let text = "a = int[input]; a[0] = -1; s = 0; i = 0;\nwhile i < input { s = s + a[i] * a[i] + 3; i = i + 1; }\nreturn s;\n";
+    if HAS_NATIVE_CODE {
+        let plans = simpc_line("--emit loop-plans -").stdin(text).succeeds();
+        plans.shows(", line 2").shows("a sum").shows("\n  vectors ");
+        if plans.stdout.contains("rounds at once") {
+            simpc_line("--emit asm -").stdin(text).succeeds().shows("; vector loop 0, ");
         }
     }
 }

@@ -60,8 +60,13 @@ pub fn loop_plans(module: &Verified) -> Result<String, NoNativeCode> {
     let (outlines, mut text) = (Outlines::new(module), String::new());
     for (index, function) in &module.functions {
         let (outline, calls_may_free) = (outlines.of(index), outlines.calls_may_free());
-        let given =
-            Circumstances { unit: outline.blocks(None), calls_may_free, counts: false, may_guard: true };
+        let given = Circumstances {
+            unit: outline.blocks(None),
+            calls_may_free,
+            counts: false,
+            may_guard: true,
+            is_settled: &|_| false,
+        };
         _ = writeln!(text, "{}{}", if text.is_empty() { "" } else { "\n" }, function.heading());
         for only in outline.flow.loops() {
             let Blocks { first, last } = outline.blocks(Some(only));
@@ -91,7 +96,7 @@ fn show_plan(text: &mut String, plan: &LoopPlan) -> fmt::Result {
         line(
             text,
             "vectors",
-            format_args!("{} with {set}, from {} rounds on", describe(kernel), kernel.least_rounds),
+            format_args!("{set}, from {} rounds on: {}", kernel.least_rounds, describe(kernel)),
         )
     })
 }

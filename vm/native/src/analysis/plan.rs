@@ -15,13 +15,15 @@ const MOST_HOISTED: usize = 4;
 
 /// What a plan depends on, beside its loop.
 #[derive(Clone, Copy)]
-pub(crate) struct Circumstances {
+pub(crate) struct Circumstances<'a> {
     /// The blocks that are compiled along with the loop.
     pub(crate) unit: Blocks,
     pub(crate) calls_may_free: bool,
     /// Whether steps are counted.
     pub(crate) counts: bool,
     pub(crate) may_guard: bool,
+    /// Whether the length and the address of the array in a register are constants.
+    pub(crate) is_settled: &'a dyn Fn(Register) -> bool,
 }
 
 /// What is done in front of a loop, so that its rounds have less to do.
@@ -37,7 +39,7 @@ pub(crate) struct LoopPlan {
 }
 
 impl LoopPlan {
-    pub(crate) fn of(outline: &Outline<'_>, simple: SimpleLoop, given: Circumstances) -> Self {
+    pub(crate) fn of(outline: &Outline<'_>, simple: SimpleLoop, given: Circumstances<'_>) -> Self {
         let round = Round::of(outline, given.unit, simple).and_then(|round| {
             let freeing = round.code(outline).find(|(_, instruction)| match instruction {
                 Instruction::Call { .. } => given.calls_may_free,
@@ -64,7 +66,10 @@ impl LoopPlan {
         // A register that the loop reads and never writes is live in front of it, and so has a value there.
         let [hoisted, divisors] = [hoisted, divisors].map(|candidates| {
             let mut chosen = Vec::new();
-            for register in candidates.into_iter().filter(|it| written.binary_search(it).is_err()) {
+            for register in candidates
+                .into_iter()
+                .filter(|&it| written.binary_search(&it).is_err() && !(given.is_settled)(it))
+            {
                 chosen
                     .extend((!chosen.contains(&register) && chosen.len() < MOST_HOISTED).then_some(register));
             }

@@ -9,6 +9,9 @@ use crate::{abi::Symbol, analysis::Array};
 
 impl Translator<'_> {
     pub(super) fn field(&mut self, array: Register, field: Field) -> Value {
+        if let Some(global) = self.global_array(array) {
+            return self.constant(if field == Field::Length { global.length } else { global.base });
+        }
         self.running.hoisted.get(&(array, field)).copied().unwrap_or_else(|| {
             let header = self.read(array);
             self.field_of(header, field)
@@ -43,12 +46,14 @@ impl Translator<'_> {
     }
 
     fn check_index(&mut self, array: Register, index: Value) {
-        let header = self.read(array);
-        if self.arrays.is_new((self.known(index).ok_or(index), header)) {
+        let (header, known) = (self.read(array), self.known(index));
+        let is_sure =
+            self.global_array(array).zip(known).is_some_and(|(it, index)| (0..it.length).contains(&index));
+        if !is_sure && self.arrays.is_new((known.ok_or(index), header)) {
             // A negative index is, without its sign, beyond any length.
             let length = self.field(array, Field::Length);
             let is_within = self.builder.ins().icmp(IntCC::UnsignedLessThan, index, length);
-            self.check(is_within, index, Some(header));
+            self.check(is_within, index, Some(array));
         }
     }
 
@@ -76,7 +81,9 @@ impl Translator<'_> {
 
     pub(super) fn checked_length(&mut self, array: Register) -> Value {
         let base = self.field(array, Field::Base);
-        self.check(base, base, None);
+        if self.known(base).is_none_or(|base| base == 0) {
+            self.check(base, base, None);
+        }
         self.field(array, Field::Length)
     }
 

@@ -1,13 +1,14 @@
 //! Checks, and the one block that they all go to when they fail.
 
 use cranelift_codegen::ir::{InstBuilder, TrapCode, Value, types::I64};
+use simp_compiler::bytecode::{Operand, Register};
 
 use super::{Translator, known::Field, stack_slot};
 use crate::abi::Symbol;
 
 impl Translator<'_> {
     /// Goes on if `holds`. Otherwise the instruction traps on `operand`, which is a dividend or an index of `array`.
-    pub(super) fn check(&mut self, holds: Value, operand: Value, array: Option<Value>) {
+    pub(super) fn check(&mut self, holds: Value, operand: Value, array: Option<Register>) {
         let (failed, passed) = (self.cold_block(), self.next_block());
         self.builder.ins().brif(holds, passed, &[], failed, &[]);
         self.switch_to(failed);
@@ -15,7 +16,10 @@ impl Translator<'_> {
             self.declared.trap.unwrap_or_else(|| (self.cold_block(), stack_slot(&mut self.builder, 2)));
         self.declared.trap = Some((trap, slot));
         // As arguments of the jump, the indices of all accesses would be drawn into one machine register.
-        let array = array.unwrap_or_else(|| self.symbol(Symbol::DeadArray));
+        let array = match array {
+            Some(array) => self.operand(self.settled(Operand::Register(array))),
+            None => self.symbol(Symbol::DeadArray),
+        };
         self.builder.ins().stack_store(I64, operand, slot, 0);
         self.builder.ins().stack_store(I64, array, slot, 8);
         let place = self.place();

@@ -253,7 +253,10 @@ impl Round {
         let (body, mut counted) = (passed.last().copied().unwrap_or(0), 0);
         for (position, Exit { addresses, operator, sides }) in exits.into_iter().enumerate() {
             let strides = sides.as_ref().and_then(|(left, right)| self.stride(left).zip(self.stride(right)));
-            let is_on_counters = strides.as_ref().is_some_and(|it| *it != Default::default());
+            let atoms = || sides.iter().flat_map(|(left, right)| left.atoms().chain(right.atoms()));
+            let is_counter = |atom| matches!(atom, Atom::Register(it) if self.is_induction(it));
+            let is_on_counters =
+                atoms().any(is_counter) && atoms().all(|it| is_counter(it) || self.is_invariant(it));
             let test = sides.zip(strides).and_then(|(sides, strides)| Test::of(sides, operator, strides));
             if let Some(test) = test.filter(|_| always & bit(position) != 0) {
                 self.tests.push(Test { comes_first: body & bit(position) != 0, ..test });

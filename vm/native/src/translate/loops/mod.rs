@@ -30,6 +30,7 @@ impl Translator<'_> {
             calls_may_free: terms.calls_may_free,
             counts: terms.counts,
             may_guard,
+            is_settled: &|array| self.global_array(array).is_some(),
         };
         let LoopPlan { hoisted, divisors, round, guards, vectors } =
             LoopPlan::of(self.outline, simple, given);
