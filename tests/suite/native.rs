@@ -46,7 +46,7 @@ fn plans_and_kernels_are_shown() {
     if HAS_NATIVE_CODE {
         let plans = simpc_line("--emit loop-plans -").stdin(text).succeeds();
         plans.shows(", line 2").shows("a sum").shows("\n  vectors ");
-        if plans.stdout.contains("rounds at once") {
+        if plans.stdout.contains("rounds in a vector") {
             simpc_line("--emit asm -").stdin(text).succeeds().shows("; vector loop 0, ");
         }
     }

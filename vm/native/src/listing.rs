@@ -103,7 +103,7 @@ fn show_plan(text: &mut String, plan: &LoopPlan) -> fmt::Result {
 
 fn describe(kernel: &Kernel) -> String {
     let assumption = kernel.assumption().map(|assumption| format!(" while {assumption}"));
-    format!("{} rounds at once{}", kernel.rounds(), assumption.unwrap_or_default())
+    format!("{} rounds in a vector{}", kernel.rounds(), assumption.unwrap_or_default())
 }
 
 fn each_function(

@@ -125,7 +125,7 @@ fn updates_in_place() {
         "i = n; while i >= 0 { if b[i] + 3 > a[i + d] { a[i + d] = b[i] + 3; } i = i - 1; }",
         "i = n; while i > 0 { a[i] = b[i + d] + i; i = i - 1; }",
         "while i < n { a[i] = b[n + d - i]; i = i + 1; }",
-        "t = n; while i < t - i { s = a[i]; a[i] = a[t - i]; a[t - i] = s; i = i + 1; }",
+        "t = n; while i < t - i { k = a[i]; a[i] = a[t - i]; a[t - i] = k; i = i + 1; }",
         "while i < n { a[i] = a[i] + b[d]; i = i + 1; }",
         "while i < n { a[i] = i; s = s + b[d]; i = i + 1; }",
     ]);

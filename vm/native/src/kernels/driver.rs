@@ -113,15 +113,15 @@ impl<'a> Stretch<'a> {
         };
         // These are powers of two.
         let (first, shift) = (done >> packing.ilog2(), packing.ilog2());
-        let count = self.rounds.saturating_sub(done) >> shift & !(lanes - 1);
-        if count == 0 || first << shift != done || kernel.rounds() > self.reach {
+        let end = self.rounds >> shift;
+        if first << shift != done || kernel.most_rounds() > self.reach {
             return done;
         }
         self.words[words::FIRST_ROUND] = done as i64;
-        // SAFETY: the contract. These are whole vectors of rounds that `of` found within their arrays.
+        // SAFETY: the contract. These are rounds that `of` found within their arrays.
         let reached = unsafe {
             let entry = mem::transmute::<*const (), Entry>(ptr::with_exposed_provenance(*address));
-            entry(self.words, table.as_ptr(), first, first + count)
+            entry(self.words, table.as_ptr(), first, end)
         };
         for (position, &(slot, operator, _)) in self.plan.work.reductions.iter().enumerate() {
             self.words[slot] =

@@ -1,7 +1,8 @@
 //! The kernels of a loop, and from how many rounds on each is likely to pay.
 
 use super::{
-    lower::Body,
+    body::Body,
+    lower::lower,
     narrow,
     sets::InstructionSet,
     words::{MOST_DIVISORS, MOST_REDUCTIONS, Words},
@@ -19,8 +20,8 @@ const INSTRUCTIONS_A_CYCLE: f32 = 4.0;
 /// The same for the operations of a kernel.
 const OPERATIONS_A_CYCLE: f32 = 3.0;
 
-/// A kernel takes the words and its table, and runs the lanes from the first number up to the second. Those must
-/// be a whole number of vectors, and at least one. It gives the lane at which it stopped.
+/// A kernel takes the words and its table, and runs the lanes from the first number up to the second. It runs
+/// only whole vectors, and gives the lane at which it stopped.
 pub(super) type Entry = unsafe extern "C" fn(*mut Words, *const i64, usize, usize) -> usize;
 
 /// One way to run the rounds of a loop.
@@ -49,7 +50,7 @@ impl Kernel {
             return Vec::new();
         }
         let kernel = |work: &Work, packing, speculates| {
-            let body = Body::of(plan, work, packing, set, speculates);
+            let body = lower(plan, work, packing, set, speculates);
             Self { body, set, packing, least_rounds: set.lanes() * packing, code: Code::NotYet }
         };
         let mut kernels = Vec::from_iter(plan.packed.iter().map(|packed| kernel(packed, 8, false)));
@@ -64,6 +65,11 @@ impl Kernel {
     /// The rounds of one vector.
     pub(crate) fn rounds(&self) -> usize {
         self.set.lanes() * self.packing
+    }
+
+    /// The most rounds that it runs at once.
+    pub(crate) fn most_rounds(&self) -> usize {
+        self.body.passes[0].lanes * self.packing
     }
 
     /// What it takes for granted, if anything.
@@ -83,7 +89,9 @@ impl Kernel {
     /// The rounds in which it saves what a call costs, if it saves enough to be sure.
     fn break_even(&self, plan: &VectorPlan) -> Option<usize> {
         let is_narrow = self.set == InstructionSet::Narrow;
-        let (uses, of_bytes) = (self.body.uses(), if self.set == InstructionSet::Avx512 { 2 } else { 5 });
+        let single = &self.body.passes[self.body.passes.len() - 1];
+        let (uses, of_bytes) =
+            (self.body.graph.uses(single.results()), if self.set == InstructionSet::Avx512 { 2 } else { 5 });
         let access = |stream: usize| if self.body.accesses[stream].stride.abs() == 1 { of_bytes } else { 2 };
         let costs =
             self.body.graph.nodes.iter().filter(|&(node, _)| uses[node] > 0).map(|(_, it)| match *it {
@@ -94,7 +102,7 @@ impl Kernel {
                 _ => 0,
             });
         let stores = plan.work.stores.iter().map(|&(stream, _)| access(stream) + 1);
-        let operations = costs.chain(stores).sum::<usize>() + 2 + 2 * usize::from(self.body.stop().is_some());
+        let operations = costs.chain(stores).sum::<usize>() + 2 + 2 * single.stops.len();
         let with = operations as f32 / OPERATIONS_A_CYCLE / self.rounds() as f32;
         let without = (plan.typical_size as f32 / INSTRUCTIONS_A_CYCLE).max(1.0);
         (with < 0.85 * without).then(|| (CYCLES_A_CALL / (without - with)) as usize)

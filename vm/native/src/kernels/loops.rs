@@ -118,7 +118,7 @@ impl VectorLoops {
         let (mut stretch, mut done) = (unsafe { Stretch::of(&it.plan, words, allowed) }, 0);
         // The round that stops the last kernel lies in its next vector.
         let vector = it.kernels[it.kernels.len() - 1].rounds();
-        let is_far_enough = stretch.reach >= if self.forced.is_some() { vector } else { LEAST_DISTANCE };
+        let is_far_enough = stretch.reach >= if self.forced.is_some() { 1 } else { LEAST_DISTANCE };
         for kernel in &mut it.kernels {
             if stretch.rounds - done >= kernel.rounds() && is_far_enough {
                 if matches!(kernel.code, Code::NotYet) {

@@ -3,6 +3,7 @@
 use cranelift_entity::SecondaryMap;
 
 use super::{
+    body::{Access, Body, Pass, is_flipped},
     division::{self, LARGE},
     sets::InstructionSet,
     words,
@@ -11,130 +12,111 @@ use crate::analysis::{
     Expression::{self, *},
     Graph, Node,
     Operator::{self, *},
-    Slot, Stream, VectorPlan, Work,
+    VectorPlan, Work,
 };
 
-/// What a kernel does for each vector.
-pub(super) struct Body {
-    pub(super) graph: Graph,
-    /// If this has any bit in any lane, the kernel stops, and does nothing more.
-    pub(super) stops: Node,
-    pub(super) stores: Vec<(Access, Node)>,
-    /// The first and the next value of each [`Carried`] vector. A next value may be a later one of them.
-    pub(super) carried: Vec<(Node, Node)>,
-    /// What each reduction has gathered in the end, in terms of those.
-    pub(super) totals: Vec<Node>,
-    /// How each stream that moves is reached.
-    pub(super) accesses: Vec<Access>,
-    /// Whether it stops at a dividend that is not small.
-    pub(super) speculates: bool,
-}
-
-/// The vector that starts with lane `n` of the loop is in memory from `address + n * stride + displacement` up.
-#[derive(Clone, Copy)]
-pub(super) struct Access {
-    /// The word that has the address.
-    pub(super) address: Slot,
-    /// In bytes: 1 or 8, or their negations. It is the size of a lane in memory too.
-    pub(super) stride: i32,
-    pub(super) displacement: i32,
-    /// Whether the first lane has the highest address.
-    pub(super) is_reversed: bool,
-}
-
-/// The order of the lanes is free. So if no stream goes up, the first lane has the last round, and none is reversed.
-fn is_flipped(plan: &VectorPlan) -> bool {
-    plan.streams.iter().all(|stream| stream.stride <= 0)
-}
-
-impl Access {
-    fn of(plan: &VectorPlan, stream: &Stream, packing: usize, set: InstructionSet) -> Self {
-        // Neighbours in one array share an address, and so a register.
-        let mut neighbours = plan.streams.iter().enumerate().filter_map(|(position, other)| {
-            let are_alike =
-                (other.array, other.start, other.stride) == (stream.array, stream.start, stream.stride);
-            Some((position, i16::try_from(stream.offset.checked_sub(other.offset)?).ok()?))
-                .filter(|_| are_alike)
-        });
-        let (first, distance) = neighbours.next().expect("it is its own neighbour");
-        let size = if stream.holds_bytes { 1 } else { 8 };
-        let stride = stream.stride as i32 * packing as i32 * size;
-        let displacement = i32::from(distance) * size + stride.min(0) * (set.lanes() as i32 - 1);
-        Self {
-            address: words::of_stream(first),
-            stride,
-            displacement,
-            is_reversed: (stride < 0) != is_flipped(plan),
-        }
-    }
-}
+/// A pass of several vectors at a time is worth having while it has at most this many nodes.
+const UNROLLED_SIZE: usize = 40;
 
 struct Lowerer<'a> {
     plan: &'a VectorPlan,
     work: &'a Work,
     set: InstructionSet,
     graph: Graph,
+    /// Which vector of a pass is being lowered, and the nodes that it has so far.
+    vector: usize,
     done: SecondaryMap<Node, Option<Node>>,
     /// If dividends are taken to be small: the bits of all of them, and those of all that need only be natural.
     dividends: Option<[Node; 2]>,
-    carried: Vec<(Node, Node)>,
+    /// The carried vector that has the number of each round, if that is needed.
+    rounds: Option<Node>,
+    accesses: Vec<Access>,
 }
 
-impl Body {
-    /// A lane of `work` has `packing` rounds.
-    pub(super) fn of(
-        plan: &VectorPlan,
-        work: &Work,
-        packing: usize,
-        set: InstructionSet,
-        speculates: bool,
-    ) -> Self {
-        let mut graph = Graph::default();
-        let never = graph.constant(0);
-        let dividends = speculates.then_some([never; 2]);
-        let mut it =
-            Lowerer { plan, work, set, graph, done: SecondaryMap::new(), dividends, carried: Vec::new() };
-        let accesses: Vec<_> =
-            plan.streams.iter().map(|stream| Access::of(plan, stream, packing, set)).collect();
-        let stores = work.stores.iter().map(|&(stream, value)| (accesses[stream], it.lower(value))).collect();
-        let totals = work.reductions.iter().map(|&(_, operator, term)| it.gather(operator, term)).collect();
-        let stops = [work.leaves, work.changes].map(|mask| it.lower(mask));
-        let Lowerer { mut graph, dividends, carried, .. } = it;
-        let [small, natural] = dividends.unwrap_or([never; 2]);
-        let too_large = [graph.with(And, small, LARGE), graph.with(And, natural, i64::MIN)];
-        let stops = stops.into_iter().chain(too_large).fold(never, |all, it| graph.binary(Or, all, it));
-        Self { graph, stops, stores, carried, totals, accesses, speculates: too_large != [never; 2] }
+/// A lane of `work` has `packing` rounds.
+pub(super) fn lower(
+    plan: &VectorPlan,
+    work: &Work,
+    packing: usize,
+    set: InstructionSet,
+    speculates: bool,
+) -> Body {
+    let mut graph = Graph::default();
+    let dividends = speculates.then_some([graph.constant(0); 2]);
+    let accesses = (0..4).flat_map(|later| {
+        plan.streams.iter().map(move |it| Access::of(plan, it, packing, set.lanes(), later))
+    });
+    let (done, accesses) = (SecondaryMap::new(), accesses.collect());
+    let mut it = Lowerer { plan, work, set, graph, vector: 0, done, dividends, rounds: None, accesses };
+    let single = it.pass(1);
+    let size = it.graph.uses(single.results()).values().filter(|&&uses| uses > 0).count();
+    let unrolled =
+        [4, 2].into_iter().find(|vectors| vectors * size <= UNROLLED_SIZE).map(|vectors| it.pass(vectors));
+    let identities =
+        work.reductions.iter().map(|it| it.1.identity().expect("the operator of a reduction has one"));
+    let mut carried: Vec<_> = identities.map(|identity| it.graph.constant(identity)).collect();
+    if it.rounds.is_some() {
+        let lanes = LaneNumbers { is_reversed: is_flipped(plan) };
+        let [lanes, first] = [lanes, Input(words::FIRST_ROUND)].map(|leaf| it.graph.node(leaf));
+        carried.push(it.graph.binary(Add, lanes, first));
     }
-
-    /// How often each node is needed for a vector.
-    pub(super) fn uses(&self) -> SecondaryMap<Node, usize> {
-        let results = self.stores.iter().map(|it| it.1).chain(self.carried.iter().map(|it| it.1));
-        self.graph.uses(results.chain(self.stop()))
-    }
-
-    /// [`Self::stops`], unless it never does.
-    pub(super) fn stop(&self) -> Option<Node> {
-        (self.graph.as_constant(self.stops) != Some(0)).then_some(self.stops)
+    let (passes, speculates) = (unrolled.into_iter().chain([single]).collect(), it.dividends != dividends);
+    Body {
+        graph: it.graph,
+        carried,
+        reductions: work.reductions.len(),
+        passes,
+        accesses: it.accesses,
+        speculates,
     }
 }
 
 impl Lowerer<'_> {
+    fn pass(&mut self, vectors: usize) -> Pass {
+        let (work, never, lanes) = (self.work, self.graph.constant(0), vectors * self.set.lanes());
+        self.dividends = self.dividends.map(|_| [never; 2]);
+        let (mut stops, mut stores, mut terms) = (Vec::new(), Vec::new(), vec![None; work.reductions.len()]);
+        for vector in 0..vectors {
+            (self.vector, self.done) = (vector, SecondaryMap::new());
+            stops.extend([work.leaves, work.changes].map(|mask| self.lower(mask)));
+            for &(stream, value) in &work.stores {
+                stores.push((self.accesses[self.access(stream)], self.lower(value)));
+            }
+            // The terms meet first, so that the next time round has only one operation to wait for.
+            for (so_far, &(_, operator, term)) in terms.iter_mut().zip(&work.reductions) {
+                let term = self.lower(term);
+                *so_far = Some(so_far.map_or(term, |so_far| self.binary(operator, so_far, term)));
+            }
+        }
+        let mut next = Vec::new();
+        for (terms, &(_, operator, _)) in terms.into_iter().flatten().zip(&work.reductions) {
+            let before = self.graph.node(Carried(next.len()));
+            next.push(self.binary(operator, before, terms));
+        }
+        next.extend(self.rounds.map(|rounds| self.graph.with(Add, rounds, lanes as i64)));
+        let [small, natural] = self.dividends.unwrap_or([never; 2]);
+        stops.extend([self.graph.with(And, small, LARGE), self.graph.with(And, natural, i64::MIN)]);
+        stops.retain(|&stop| stop != never);
+        Pass { lanes, stops, stores, next }
+    }
+
+    fn access(&self, stream: usize) -> usize {
+        self.vector * self.plan.streams.len() + stream
+    }
+
     fn lower(&mut self, node: Node) -> Node {
         if let Some(done) = self.done[node] {
             return done;
         }
         let lowered = match self.work.graph.nodes[node] {
             RoundNumber => {
-                let lanes = LaneNumbers { is_reversed: is_flipped(self.plan) };
-                let [lanes, first, rounds] = [lanes, Input(words::FIRST_ROUND), Carried(self.carried.len())]
-                    .map(|it| self.graph.node(it));
-                let next = self.graph.with(Add, rounds, self.set.lanes() as i64);
-                self.carried.push((self.graph.binary(Add, lanes, first), next));
-                rounds
+                let rounds = *self.rounds.insert(self.graph.node(Carried(self.work.reductions.len())));
+                self.graph.with(Add, rounds, (self.vector * self.set.lanes()) as i64)
             }
             Load(stream) if self.plan.streams[stream].stride == 0 => {
                 self.graph.node(Input(words::of_stream(stream)))
             }
+            Load(stream) => self.graph.node(Load(self.access(stream))),
             Binary(operator, left, right) => {
                 let (left, right) = (self.lower(left), self.lower(right));
                 self.binary(operator, left, right)
@@ -146,20 +128,6 @@ impl Lowerer<'_> {
             leaf => self.graph.node(leaf),
         };
         *self.done[node].insert(lowered)
-    }
-
-    /// Gives the total. Two vectors take turns to gather the terms, so that neither waits for its last one.
-    fn gather(&mut self, operator: Operator, term: Node) -> Node {
-        let term = self.lower(term);
-        let nothing = self.graph.constant(operator.identity().expect("the operator of a reduction has one"));
-        let [due, resting] = [0, 1].map(|it| self.graph.node(Carried(self.carried.len() + it)));
-        let gathered = self.binary(operator, due, term);
-        if self.work.reductions.len() > 2 || gathered == due {
-            self.carried.push((nothing, gathered));
-            return due;
-        }
-        self.carried.extend([(nothing, resting), (nothing, gathered)]);
-        self.binary(operator, due, resting)
     }
 
     fn binary(&mut self, operator: Operator, left: Node, right: Node) -> Node {

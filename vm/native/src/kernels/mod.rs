@@ -4,7 +4,7 @@
 //! with a round in each *lane*. It has no checks. It stops in front of the first vector in which
 //! anything unusual would happen.
 //!
-//! - `lower` rewrites a loop's plan into the operations that an instruction set has, and `kernel` weighs that.
+//! - `lower` rewrites a loop's plan into a `body` of operations that an instruction set has, and `kernel` weighs that.
 //! - `x86` writes the code for AVX2 and AVX-512, since Cranelift's vectors have only 128 bits. `narrow` has
 //!   Cranelift write it for those.
 //! - `driver` finds out which rounds a kernel may run, from the arrays and indices at hand, and calls it.
@@ -15,11 +15,12 @@
 //! 1. **Arrays.** The caller of [`VectorLoops::run`] promises that each input that the plan calls an array is
 //!    one. Nothing else is believed of the loop's own code: not its guards, and not the number of rounds.
 //! 2. **Bounds.** `driver` cuts the rounds down until every stream stays within its array, by the length in
-//!    its header, and then to whole vectors. No array is freed while a kernel runs.
+//!    its header. No array is freed while a kernel runs.
 //! 3. **Kernels.** Both back ends write code that keeps to the contract of [`kernel::Entry`]. It touches memory in
 //!    three ways: the elements of those rounds, the words at the places that `words` names, and its own table.
 //! 4. **Instructions.** A kernel is made only for an instruction set that the processor says it has.
 
+mod body;
 mod division;
 #[expect(unsafe_code, reason = "headers are read and kernels are entered here")]
 mod driver;

@@ -1,5 +1,7 @@
 //! Kernels with vectors of 128 bits, which Cranelift has for every processor.
 
+use std::collections::BTreeSet;
+
 use cranelift_codegen::ir::{
     self, AbiParam, BlockArg, InstBuilder, MemFlagsData, Value,
     condcodes::IntCC,
@@ -9,7 +11,7 @@ use cranelift_entity::SecondaryMap;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 
 use super::{
-    lower::{Access, Body},
+    body::{Access, Body, Pass},
     words,
 };
 use crate::{
@@ -37,7 +39,7 @@ pub(super) fn write(body: &Body) -> Option<MachineCode> {
     let (params, returns) = (vec![AbiParam::new(I64); 4], vec![AbiParam::new(I64)]);
     function.signature = ir::Signature { params, returns, call_conv: backend.isa().default_call_conv() };
     let mut builder = FunctionBuilder::new(&mut function, &mut scratch);
-    let [entry, top, rest, done] = [(); 4].map(|()| builder.create_block());
+    let entry = builder.create_block();
     builder.append_block_params_for_function_params(entry);
     builder.switch_to_block(entry);
     let &[words, _, first, end] = builder.block_params(entry) else { unreachable!("it has four") };
@@ -49,42 +51,12 @@ pub(super) fn write(body: &Body) -> Option<MachineCode> {
         addresses: Vec::new(),
         state: Vec::new(),
     };
-    it.addresses = body.accesses.iter().map(|access| (access.address, it.word(access.address))).collect();
-    let uses = body.uses();
-    for (node, _) in
-        body.graph.nodes.iter().filter(|&(node, it)| uses[node] > 0 && matches!(it, Constant(_) | Input(_)))
-    {
-        it.value(node);
-    }
-    let start: Vec<_> =
-        [first].into_iter().chain(body.carried.iter().map(|&(first, _)| it.value(first))).collect();
-    it.builder.ins().jump(top, &arguments(&start));
-    let [state, last] = [top, done].map(|block| {
-        let types = [I64].into_iter().chain(body.carried.iter().map(|_| I64X2));
-        types.map(|kind| it.builder.append_block_param(block, kind)).collect::<Vec<_>>()
-    });
-
-    it.builder.switch_to_block(top);
-    it.state = state;
-    if let Some(stops) = body.stop() {
-        let stops = it.value(stops);
-        let stops = it.builder.ins().vany_true(stops);
-        it.builder.ins().brif(stops, done, &arguments(&it.state), rest, &[]);
-    } else {
-        it.builder.ins().jump(rest, &[]);
-    }
-    it.builder.switch_to_block(rest);
-    let mut next: Vec<_> = body.carried.iter().map(|&(_, next)| it.value(next)).collect();
-    let stores: Vec<_> = body.stores.iter().map(|&(access, value)| (access, it.value(value))).collect();
-    stores.into_iter().for_each(|(access, value)| it.store(access, value));
-    next.insert(0, it.builder.ins().iadd_imm_s(it.state[0], 2));
-    let goes_on = it.builder.ins().icmp(IntCC::UnsignedLessThan, next[0], end);
-    it.builder.ins().brif(goes_on, top, &arguments(&next), done, &arguments(&next));
-
-    it.builder.switch_to_block(done);
-    (it.state, it.values) = (last, SecondaryMap::new());
-    for (reduction, &total) in body.totals.iter().enumerate() {
-        let lanes = it.value(total);
+    let slots = BTreeSet::from_iter(body.accesses.iter().map(|access| access.address));
+    it.addresses = slots.into_iter().map(|slot| (slot, it.word(slot))).collect();
+    body.numbers().into_iter().for_each(|number| _ = it.value(number));
+    it.state = [first].into_iter().chain(body.carried.iter().map(|&first| it.value(first))).collect();
+    body.passes.iter().for_each(|pass| it.pass(pass, end));
+    for (reduction, &lanes) in it.state[1..][..body.reductions].iter().enumerate() {
         it.builder.ins().store(THERE, lanes, words, 8 * words::of_reduction(reduction) as i32);
     }
     it.builder.ins().return_(&it.state[..1]);
@@ -98,6 +70,36 @@ fn arguments(values: &[Value]) -> Vec<BlockArg> {
 }
 
 impl Writer<'_> {
+    /// Writes a loop, and goes on after it.
+    fn pass(&mut self, pass: &Pass, end: Value) {
+        let (before, [top, done]) = (self.values.clone(), [(); 2].map(|()| self.builder.create_block()));
+        let last = self.builder.ins().iadd_imm_s(end, -(pass.lanes as i64));
+        let [in_loop, afterwards] = [top, done].map(|block| {
+            let types = [I64].into_iter().chain(self.body.carried.iter().map(|_| I64X2));
+            types.map(|kind| self.builder.append_block_param(block, kind)).collect::<Vec<_>>()
+        });
+        let go_on = |builder: &mut FunctionBuilder<'_>, state: &[Value]| {
+            let fits = builder.ins().icmp(IntCC::SignedLessThanOrEqual, state[0], last);
+            builder.ins().brif(fits, top, &arguments(state), done, &arguments(state));
+        };
+        go_on(&mut self.builder, &self.state);
+        self.builder.switch_to_block(top);
+        self.state = in_loop;
+        for &stop in &pass.stops {
+            let (bits, rest) = (self.value(stop), self.builder.create_block());
+            let stops = self.builder.ins().vany_true(bits);
+            self.builder.ins().brif(stops, done, &arguments(&self.state), rest, &[]);
+            self.builder.switch_to_block(rest);
+        }
+        let mut next: Vec<_> = pass.next.iter().map(|&next| self.value(next)).collect();
+        let stores: Vec<_> = pass.stores.iter().map(|&(access, value)| (access, self.value(value))).collect();
+        stores.into_iter().for_each(|(access, value)| self.store(access, value));
+        next.insert(0, self.builder.ins().iadd_imm_s(self.state[0], pass.lanes as i64));
+        go_on(&mut self.builder, &next);
+        self.builder.switch_to_block(done);
+        (self.state, self.values) = (afterwards, before);
+    }
+
     fn word(&mut self, slot: Slot) -> Value {
         self.builder.ins().load(I64, THERE, self.words, 8 * slot as i32)
     }

@@ -87,8 +87,9 @@ pub(super) enum Form {
 /// When a jump is taken.
 #[derive(Clone, Copy)]
 pub(super) enum Condition {
-    Below = 2,
     NotZero = 5,
+    LessOrEqual = 14,
+    Greater = 15,
 }
 
 #[derive(Default)]
@@ -243,13 +244,13 @@ mod tests {
             it.add(R8, -4);
             it.negate(R8);
             it.compare(RDX, RCX);
-            let jump = it.jump(Condition::Below);
+            let jump = it.jump(Condition::LessOrEqual);
             it.aim(jump, 0);
             it.leave();
         });
         let expected = "vmovdqu64 zmm17{k1}{z},[r11+r8*8-38h]; vpblendmq zmm1{k1},zmm2,zmm30; \
             vpextrb byte ptr [rax+rdx-38h],xmm9,8; kortestw k1,k1; mov r9,[rdi-38h]; add r8,0FFFFFFFFFFFFFFFCh; \
-            neg r8; cmp rdx,rcx; jb 0; vzeroupper; ret";
+            neg r8; cmp rdx,rcx; jle 0; vzeroupper; ret";
         assert_eq!(written, expected);
     }
 }

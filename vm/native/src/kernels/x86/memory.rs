@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::{SCRATCH, Writer, encode::*};
 use crate::{
     analysis::{Expression, Slot},
-    kernels::lower::Access,
+    kernels::body::Access,
 };
 
 /// The arguments of a kernel. The third is moved on, to be the number of the vector's first lane.
@@ -27,9 +27,14 @@ impl Writer<'_> {
         BTreeSet::from_iter(moving.map(|access| access.address)).into_iter().zip(BASES)
     }
 
+    /// Whether [`NEGATED_LANE`] is needed.
+    pub(super) fn goes_down(&self) -> bool {
+        self.body.accesses.iter().any(|access| access.stride < 0)
+    }
+
     pub(super) fn load_addresses(&mut self) {
         self.bases().for_each(|(slot, base)| self.assembler.mov(base, word(slot)));
-        if self.body.accesses.iter().any(|access| access.stride < 0) {
+        if self.goes_down() {
             self.assembler.mov(NEGATED_LANE, Operand::Register(LANE));
             self.assembler.negate(NEGATED_LANE);
         }
@@ -93,7 +98,11 @@ impl Writer<'_> {
     }
 
     /// This many `bytes` into the elements of the running vector.
-    fn elements(&mut self, Access { address, stride, displacement, .. }: Access, bytes: i32) -> Operand {
+    pub(super) fn elements(
+        &mut self,
+        Access { address, stride, displacement, .. }: Access,
+        bytes: i32,
+    ) -> Operand {
         let base = self.bases().find(|&(slot, _)| slot == address).map_or(RAX, |(_, base)| base);
         if base == RAX {
             self.assembler.mov(RAX, word(address));

@@ -1,4 +1,4 @@
-//! Kernels for AVX2 and AVX-512: an instruction for each node, in a loop with one exit at its top.
+//! Kernels for AVX2 and AVX-512: about one instruction for each node.
 //!
 //! A kernel uses only registers that the C convention lets it change, and no stack. Nothing is ever spilled.
 //! If the registers run out, fewer numbers are kept in them, and failing that there is no kernel.
@@ -10,7 +10,11 @@ use cranelift_entity::SecondaryMap;
 use encode::{Assembler, Condition, Form, K1, NONE, Opcode, Operand, Register, avx2, avx512, *};
 use memory::{END, LANE, NEGATED_LANE};
 
-use super::{lower::Body, sets::InstructionSet, words};
+use super::{
+    body::{Access, Body, Pass},
+    sets::InstructionSet,
+    words,
+};
 use crate::{
     analysis::{Expression::*, Node, Operator},
     backend::{LINE, MachineCode},
@@ -38,10 +42,7 @@ struct Writer<'a> {
 pub(super) fn write(body: &Body, set: InstructionSet) -> Option<(MachineCode, Vec<i64>)> {
     let (form, registers) =
         if set == InstructionSet::Avx512 { (Form::Bits512, 32) } else { (Form::Bits256, 16) };
-    let uses = body.uses();
-    let numbers =
-        body.graph.nodes.iter().filter(|&(node, it)| uses[node] > 0 && matches!(it, Constant(_) | Input(_)));
-    let numbers: Vec<_> = numbers.map(|(node, _)| node).collect();
+    let numbers = body.numbers();
     (0..=numbers.len().min(registers.into())).rev().find_map(|kept| {
         let (assembler, table, carried) = Default::default();
         let (uses, free, registers) =
@@ -56,58 +57,59 @@ impl Writer<'_> {
     fn kernel(mut self, kept: &[Node]) -> Option<(MachineCode, Vec<i64>)> {
         let body = self.body;
         self.load_addresses();
-        for &(first, _) in &body.carried {
+        for &first in &body.carried {
             self.uses = body.graph.uses([first]);
             let register = self.value(first)?;
             self.registers[first] = None;
             self.carried.push(register);
         }
-        self.uses = body.uses();
-        for &number in kept {
-            self.uses[number] = usize::MAX;
-            self.value(number)?;
-        }
-
-        let top = self.assembler.0.len();
-        let exit = match body.stop() {
-            Some(stops) => Some(self.jump_if_any(stops)?),
-            None => None,
-        };
-        let next: Vec<_> = body.carried.iter().map(|&(_, next)| self.value(next)).collect::<Option<_>>()?;
-        let stored: Vec<_> =
-            body.stores.iter().map(|&(_, value)| self.value(value)).collect::<Option<_>>()?;
-        body.stores.iter().zip(stored).for_each(|(&(access, _), value)| self.store(access, value));
-        for (position, next) in next.into_iter().enumerate() {
-            self.instruction(VMOVDQU_LOAD, self.carried[position], NONE, next);
-        }
-        if body.accesses.iter().any(|access| access.stride < 0) {
-            self.assembler.add(NEGATED_LANE, -(self.lanes as i8));
-        }
-        self.assembler.add(LANE, self.lanes as i8);
-        self.assembler.compare(LANE, END);
-        let again = self.assembler.jump(Condition::Below);
-        self.assembler.aim(again, top);
-
-        exit.into_iter().for_each(|exit| self.assembler.aim(exit, again));
-        self.free.extend(self.registers.values_mut().filter_map(Option::take));
-        self.uses = body.graph.uses(body.totals.iter().copied());
-        for (reduction, &total) in body.totals.iter().enumerate() {
-            let [lanes] = self.consume([total])?;
-            self.assembler.vector(
-                self.form,
-                VMOVDQU_STORE,
-                lanes,
-                NONE,
-                memory::word(words::of_reduction(reduction)),
-            );
+        kept.iter().try_for_each(|&number| self.value(number).map(drop))?;
+        let tops: Vec<_> = body.passes.iter().map(|pass| self.pass(pass, kept)).collect::<Option<_>>()?;
+        for (reduction, &lanes) in self.carried[..body.reductions].iter().enumerate() {
+            let total = memory::word(words::of_reduction(reduction));
+            self.assembler.vector(self.form, VMOVDQU_STORE, lanes, NONE, total);
         }
         self.assembler.mov(RAX, Operand::Register(LANE));
         self.assembler.leave();
-        let (bytes, lead) = (self.assembler.0, top.next_multiple_of(LINE) - top);
+        let (bytes, lead) = (self.assembler.0, tops[0].next_multiple_of(LINE) - tops[0]);
         Some((
             MachineCode { bytes, symbols: Vec::new(), origins: Vec::new(), frame_bytes: 8, lead },
             self.table,
         ))
+    }
+
+    /// Writes a loop, and gives the offset of its top.
+    fn pass(&mut self, pass: &Pass, kept: &[Node]) -> Option<usize> {
+        let (before, lanes) = ((self.registers.clone(), self.free.clone()), pass.lanes as i8);
+        self.uses = self.body.graph.uses(pass.results());
+        kept.iter().for_each(|&number| self.uses[number] = usize::MAX);
+        self.assembler.add(END, -lanes);
+        self.assembler.compare(LANE, END);
+        let mut exits = vec![self.assembler.jump(Condition::Greater)];
+
+        let top = self.assembler.0.len();
+        for &stop in &pass.stops {
+            exits.push(self.jump_if_any(stop)?);
+        }
+        let next: Vec<_> = pass.next.iter().map(|&next| self.value(next)).collect::<Option<_>>()?;
+        let stored: Vec<_> =
+            pass.stores.iter().map(|&(_, value)| self.value(value)).collect::<Option<_>>()?;
+        pass.stores.iter().zip(stored).for_each(|(&(access, _), value)| self.store(access, value));
+        for (position, next) in next.into_iter().enumerate() {
+            self.instruction(VMOVDQU_LOAD, self.carried[position], NONE, next);
+        }
+        if self.goes_down() {
+            self.assembler.add(NEGATED_LANE, -lanes);
+        }
+        self.assembler.add(LANE, lanes);
+        self.assembler.compare(LANE, END);
+        let again = self.assembler.jump(Condition::LessOrEqual);
+        self.assembler.aim(again, top);
+
+        exits.into_iter().for_each(|exit| self.assembler.aim(exit, again));
+        self.assembler.add(END, lanes);
+        (self.registers, self.free) = before;
+        Some(top)
     }
 
     fn has_masks(&self) -> bool {
@@ -188,7 +190,6 @@ impl Writer<'_> {
     }
 
     fn binary(&mut self, operator: Operator, left: Node, right: Node) -> Option<Register> {
-        let ([left, right], result) = (self.consume([left, right])?, self.free.pop()?);
         let opcode = match (operator, self.has_masks()) {
             (Operator::Add, _) => VPADDQ,
             (Operator::Subtract, _) => VPSUBQ,
@@ -205,9 +206,30 @@ impl Writer<'_> {
             (Operator::Less, false) => avx2::VPCMPGTQ,
             _ => unreachable!("it was lowered"),
         };
-        let (left, right) = if operator == Operator::Less { (right, left) } else { (left, right) };
-        self.instruction(opcode, result, left, right);
+        let is_swapped =
+            operator == Operator::Less || operator.identity().is_some() && self.lone_load(left).is_some();
+        let (left, right) = if is_swapped { (right, left) } else { (left, right) };
+        let (left, right) = self.sources(left, right)?;
+        let result = self.free.pop()?;
+        self.assembler.vector(self.form, opcode, result, left, right);
         Some(result)
+    }
+
+    /// [`Self::consume`], except that the last source of an instruction may stay in memory.
+    fn sources(&mut self, left: Node, right: Node) -> Option<(Register, Operand)> {
+        if let Some(access) = self.lone_load(right) {
+            return Some((self.consume([left])?[0], self.elements(access, 0)));
+        }
+        let [left, right] = self.consume([left, right])?;
+        Some((left, Operand::Register(right)))
+    }
+
+    /// The access of `node`, if it loads words as they lie, and nothing else needs it.
+    fn lone_load(&self, node: Node) -> Option<Access> {
+        let Load(position) = self.body.graph.nodes[node] else { return None };
+        let access = self.body.accesses[position];
+        let is_lone = self.uses[node] == 1 && self.registers[node].is_none();
+        (is_lone && access.stride.abs() == 8 && !access.is_reversed).then_some(access)
     }
 
     /// AVX-512 compares into a mask register, which the next instruction can use as it is.
