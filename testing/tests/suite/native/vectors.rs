@@ -144,6 +144,19 @@ fn bools() {
 }
 
 #[test]
+fn bytes_are_packed_only_while_they_are_bools() {
+    let text = "a = int[1000]; b = int[1000]; i = 0; while i < 1000 { a[i] = 0; if i % 3 == 0 { a[i] = 1; } i = i + 1; }
+        a[input] = 200; s = 0; i = 0;
+        while i < 998 { k = a[i] + a[i + 1] + 2 * a[i + 2]; if k >= 2 { b[i] = 9; s = s + 3; } s = s + a[i]; i = i + 1; }
+        i = 0; while i < 1000 { s = s * 3 + b[i]; i = i + 1; } return s;";
+    let module = compile(text, Level::O2);
+    assert!(loop_plans(&module).ok().is_none_or(|plans| plans.contains("packed")));
+    for input in [0, 7, 8, 255, 256, 600, 999] {
+        assert_eq!(agreed(&module, input, Limits::default()).stop(), None);
+    }
+}
+
+#[test]
 fn a_trap_comes_at_the_same_access() {
     let trap = |body: &str, input| {
         let text =
