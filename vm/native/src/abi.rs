@@ -70,7 +70,7 @@ symbols! {
     /// The helper that takes an address and a size in bytes, and copies the first word over all of that.
     Fill = "fill",
     /// The helper that takes the number of a vector loop, and runs as many of its rounds as it can.
-    RunStrips = "run_strips",
+    RunKernels = "run_kernels",
     /// The helper that prints the words.
     Print = "print",
     /// The helper that interprets a call. It takes the callee's level and index, and the words as arguments.

@@ -23,7 +23,7 @@ pub(super) fn address(symbol: Symbol) -> usize {
         Symbol::Allocate => allocate,
         Symbol::Free => free,
         Symbol::Fill => fill,
-        Symbol::RunStrips => run_strips,
+        Symbol::RunKernels => run_kernels,
         Symbol::Print => print,
         Symbol::Interpret => interpret,
         Symbol::Abandon => abandon,
@@ -94,7 +94,7 @@ extern "C" fn fill(run: &mut Run<'_>, _: usize, _: i64, address: i64, size: i64)
     0
 }
 
-extern "C" fn run_strips(run: &mut Run<'_>, frame_pointer: usize, place: i64, number: i64, _: i64) -> i64 {
+extern "C" fn run_kernels(run: &mut Run<'_>, frame_pointer: usize, place: i64, number: i64, _: i64) -> i64 {
     let Run { machine, compiler, memory, module, .. } = run;
     // Charging nothing reads the clock, and hands out the next steps.
     if compiler.vectors.steps_wanted(number as usize) > *machine.steps_left()

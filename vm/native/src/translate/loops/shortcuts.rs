@@ -73,7 +73,7 @@ impl Front<'_, '_> {
             self.store_words(Symbol::Vectors, &[(WORDS + slot, value)]);
         }
         let number = self.constant(number as i64);
-        self.call_helper_aside(Symbol::RunStrips, number);
+        self.call_helper_aside(Symbol::RunKernels, number);
         for &(register, slot) in &plan.outputs {
             let value = self.load_word(Symbol::Vectors, WORDS + slot);
             self.write(register, value);
