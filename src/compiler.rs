@@ -260,3 +260,24 @@ impl fmt::Debug for Observer {
         formatter.write_str("Observer")
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use simp_compiler::opt::Record;
+
+    use super::*;
+
+    /// No real pass is known to be wrong, so this step is made of two programs.
+    #[test]
+    fn a_refuted_step_is_an_internal_error_that_names_the_pass_and_the_input() {
+        let compiler = Compiler::new();
+        let sources =
+            ["return 1;", "if input == 37 { return 2; } return 1;"].map(|text| Source::new("step", text));
+        let [before, after] =
+            sources.each_ref().map(|source| compiler.through(source, |it| it.ssa()).unwrap());
+        let record = Some(Record { before: &before, remarks: &[] });
+        let step = Step { name: "gvn", time: Default::default(), changed: Some(&after), record };
+        let error = compiler.prove(&sources[0], &step, &mut StepProofs::default()).unwrap_err();
+        assert_eq!(error.message, "internal error: `gvn` changed what the program does on the input 37");
+    }
+}

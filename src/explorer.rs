@@ -1,7 +1,7 @@
 //! The page of `simpc explore`.
 
 use serde_json::{Value as Json, json};
-use simp_compiler::{ir::Program, ssa::phis_cost_at_most};
+use simp_compiler::{import::is_tangled_as, ir::Program};
 use simp_views::explorer::{
     self, PassRuns, Stages,
     limits::{OF_PROGRAM, Size},
@@ -13,9 +13,6 @@ use crate::{
 
 /// The longest text that gets a page.
 const MOST_BYTES: usize = 2 << 20;
-
-/// What placing φs may cost. Many are pruned again, so this is far more than a page can hold.
-const MOST_COST_OF_PHIS: usize = 1_000_000;
 
 /// Where the runs that are counted stop without a step limit, so that an endless program gets its page.
 const COUNTED_STEPS: u64 = 50_000_000;
@@ -67,7 +64,7 @@ impl Compiler {
     fn has_too_many_phis(&self, source: &Source) -> bool {
         let flavour = if self.language == Language::Ssa { Flavour::default() } else { self.flavour };
         let pa = self.unobserved().through(source, |pipeline| pipeline.pa());
-        pa.is_ok_and(|pa| !phis_cost_at_most(Program::from_listing(pa), flavour, MOST_COST_OF_PHIS))
+        pa.is_ok_and(|pa| is_tangled_as(&pa, flavour))
     }
 }
 

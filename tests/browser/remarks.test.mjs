@@ -40,7 +40,7 @@ feature("a chain of copies names what is read in the end, and the step is proved
   await clickPass("copy-prop");
   const sentence = (name) => `${name} is only a copy, so input is read in its place.`;
   await shows(sentences, ["a0", "b0", "c0"].map(sentence));
-  await says("#proof", /proof|proved/);
+  await says("#proof", /^This step is proved/);
 });
 
 feature("a call that was inlined and folded is still found in its caller", async () => {

@@ -2,6 +2,7 @@
 
 use serde_json::{Value as Json, json};
 use simp_testing::{Choices, Shape};
+use simpc::{Compiler, Exploration, Focus, Source};
 
 use crate::support::{SUM, Scratch, simpc, simpc_line};
 
@@ -264,12 +265,22 @@ fn code_that_is_only_listed_differently_is_no_work_of_a_pass() {
 
 #[test]
 fn each_step_says_whether_it_is_proved() {
-    let page = Page::of("1 --passes sccp,sccp", "return 2;");
+    let page = Page::of("1 --passes dce,dce", "x = input + 1; return 2;");
     let proofs: Json =
-        page.stages().filter(|stage| stage["name"] == "sccp").map(|it| it["proof"].clone()).collect();
+        page.stages().filter(|stage| stage["name"] == "dce").map(|it| it["proof"].clone()).collect();
     assert_eq!(proofs, json!(["proved", null]));
     let long = format!("x = 1; {}", "print(x); ".repeat(2000));
     assert_eq!(Page::of("1 --passes sccp --trace-steps 1", &long).stage("sccp")["proof"], "untried");
+}
+
+#[test]
+fn a_page_that_follows_an_editor_gets_only_the_proofs_that_it_asks_for() {
+    let source = Source::new("edited", "k = 2 + 2; x = input; return x * k;");
+    let explorer = Compiler::new().explore(&source).unwrap();
+    let stages = ["copy-prop", "sccp", "sccp proof"].map(String::from).into();
+    let data = explorer.data(&Exploration::default(), &Focus::On { stages, run: None });
+    let page = Page(serde_json::from_str(&data).unwrap());
+    assert_eq!(["copy-prop", "sccp"].map(|pass| page.stage(pass)["proof"].as_str()), [None, Some("proved")]);
 }
 
 /// A loop with `count` ways out and as many variables, whose φs have `count` times that many operands.

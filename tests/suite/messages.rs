@@ -97,11 +97,12 @@ fn a_remark_is_one_line_with_its_place_and_its_pass() {
 
 #[test]
 fn each_pass_that_changed_something_is_proved_or_said_not_to_be() {
-    let (line, text) = ("run - 1 --prove-passes --passes sccp,sccp", "return 2;");
+    let (line, text) =
+        ("run - 1 --prove-passes --passes dce,dce,sccp", "x = 2; _y = x + input; print(x * 3);");
     let finished = simpc_line(line).stdin(text).succeeds();
-    assert!(finished.stderr.starts_with("sccp: proved\nnote"), "{}", finished.stderr);
-    finished.says("note: 1 of 1 step proved");
+    assert!(finished.stderr.starts_with("dce: proved\nsccp: proved\nnote"), "{}", finished.stderr);
+    finished.says("note: 2 of 2 steps proved");
     let first = &messages(line, text, 0)[0];
-    assert_eq!(*first, json!({ "kind": "proof", "pass": "sccp", "proved": true, "file": "<stdin>" }));
+    assert_eq!(*first, json!({ "kind": "proof", "pass": "dce", "proved": true, "file": "<stdin>" }));
     simpc_line("run - 1 --prove-passes -O0").stdin(text).succeeds().says("there is no step to prove");
 }

@@ -42,8 +42,9 @@ declare namespace Explorer {
     isPass: boolean;
     /** A pass that changed nothing may have none. The main program has the empty name. */
     functions?: [name: string, code: number][];
-    /** A pass has these two if it is in focus and changed something. */
+    /** A pass has these if it is in focus and changed something. */
     remarks?: [name: string, remarks: Remark[]][];
+    /** Likewise, if its id and ` proof` are in focus. */
     proof?: "proved" | "unproved" | "untried";
     /** For each function, those that are inlined in it. It holds until a later stage has another. */
     guests?: Record<string, string[]>;

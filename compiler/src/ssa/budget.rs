@@ -37,15 +37,6 @@ pub(crate) fn construct_within_budget(program: &mut Program, flavour: Flavour) {
     }
 }
 
-/// Whether placing the φs of `program` costs at most `most` in all. Finding out costs no more, and builds no φ.
-pub fn phis_cost_at_most(mut program: Program, flavour: Flavour, most: usize) -> bool {
-    let mut budget = Budget(most);
-    program.functions.values_mut().all(|function| {
-        let cfg = function.reachable_graph();
-        budget.phi_sites(function, &cfg, &Dominators::new(function, &cfg), flavour).is_some()
-    })
-}
-
 /// What is left to spend. Each member of a frontier that is looked at costs one, and so does each operand.
 pub(crate) struct Budget(pub(crate) usize);
 

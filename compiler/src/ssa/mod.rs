@@ -23,7 +23,6 @@ mod repair;
 mod structured;
 mod verify;
 
-pub use budget::phis_cost_at_most;
 pub(crate) use budget::{Budget, construct_within_budget};
 pub use construct::construct;
 pub use flavour::Flavour;

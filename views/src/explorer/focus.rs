@@ -8,7 +8,8 @@ pub enum Focus {
     Everything,
     /// What a page that follows an editor shows just now. Every other stage has only its code.
     On {
-        /// The stages that get their analyses, pictures, remarks and proofs. The second run of `gvn` is `gvn.2`.
+        /// The stages that get their analyses, pictures and remarks. The second run of `gvn` is `gvn.2`.
+        /// A proof of a step takes longer, so it is asked for apart, as `gvn.2 proof`.
         stages: Vec<String>,
         /// The stage whose run is recorded.
         run: Option<String>,
@@ -21,6 +22,10 @@ impl Focus {
             Self::Everything => true,
             Self::On { stages, .. } => stages.iter().any(|stage| stage == id),
         }
+    }
+
+    pub(super) fn has_proof(&self, id: &str) -> bool {
+        self.has_stage(&format!("{id} proof"))
     }
 
     pub(super) fn has_run(&self, id: &str) -> bool {

@@ -34,7 +34,7 @@ pub(super) struct PassRun {
     pub(super) pass: &'static Pass,
     /// There is none if it changed nothing.
     pub(super) after: Option<Program>,
-    remarks: Vec<Remark>,
+    pub(super) remarks: Vec<Remark>,
     /// [`PassRuns::guests`] after it, if it changed them.
     pub(super) guests: Option<Guests>,
 }
@@ -87,29 +87,26 @@ impl PassRuns {
     }
 }
 
-impl PassRun {
-    /// Gives `stage` the `remarks` on each function and the `proof`, if the pass changed `before`.
-    pub(super) fn explain(&self, before: &Program, stage: &mut Json) {
-        let Some(after) = &self.after else { return };
-        let record = Record { before, remarks: &self.remarks };
-        let all = remarks::place(record, after, &|row: Row| format!("@{}", row.position));
-        let of_function = |all: &[Placed]| {
-            let entry =
-                |it: &Placed| json!([it.row, it.remark.message, it.callee.map(|id| name(before, id))]);
-            let more = all.len().saturating_sub(MOST_REMARKS);
-            let rest = (more > 0)
-                .then(|| json!([null, format!("And {more} more, which the page leaves out."), null]));
-            let entries: Json = all.iter().take(MOST_REMARKS).map(entry).chain(rest).collect();
-            json!([all[0].remark.function.as_deref().unwrap_or_default(), entries])
-        };
-        stage["remarks"] =
-            all.chunk_by(|one, next| one.remark.function == next.remark.function).map(of_function).collect();
-        stage["proof"] = match Size::of(before).is_within(limits::OF_PROVED_STEP) {
-            false => "untried",
-            true if simp_proof::is_proved(before, after) => "proved",
-            true => "unproved",
-        }
-        .into();
+/// The name of each function with the remarks on it: a row, a sentence in which `@7` is row 7, and a callee.
+pub(super) fn describe_remarks(record: Record<'_>, after: &Program) -> Json {
+    let entry = |it: &Placed| json!([it.row, it.remark.message, it.callee.map(|id| name(record.before, id))]);
+    let of_function = |all: &[Placed]| {
+        let more = all.len().saturating_sub(MOST_REMARKS);
+        let rest =
+            (more > 0).then(|| json!([null, format!("And {more} more, which the page leaves out."), null]));
+        let entries: Json = all.iter().take(MOST_REMARKS).map(entry).chain(rest).collect();
+        json!([all[0].remark.function.as_deref().unwrap_or_default(), entries])
+    };
+    let all = remarks::place(record, after, &|row: Row| format!("@{}", row.position));
+    all.chunk_by(|one, next| one.remark.function == next.remark.function).map(of_function).collect()
+}
+
+/// What the page can say of the step from `before` to `after`.
+pub(super) fn proof(before: &Program, after: &Program) -> &'static str {
+    match Size::of(before).is_within(limits::OF_PROVED_STEP) {
+        false => "untried",
+        true if simp_proof::is_proved(before, after) => "proved",
+        true => "unproved",
     }
 }
 

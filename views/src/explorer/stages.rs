@@ -7,7 +7,7 @@ use simp_compiler::{
     Source,
     bytecode::Verified,
     ir::{Listing, Program},
-    opt::Pass,
+    opt::{Pass, Record},
     pipeline::{Language, Pipeline, Rejected},
     ssa,
 };
@@ -16,7 +16,7 @@ use super::{
     blocks, bytecode,
     code::{Code, Form},
     focus::Focus,
-    passes::PassRuns,
+    passes::{PassRuns, describe_remarks, proof},
     pools::Pools,
     replay::Exploration,
 };
@@ -185,10 +185,14 @@ impl List<'_> {
             if let Some(guests) = &run.guests {
                 stage["guests"] = json!(guests);
             }
-            if let Some(before) =
-                before.filter(|_| stage["id"].as_str().is_some_and(|id| focus.has_stage(id)))
-            {
-                run.explain(before, stage);
+            if let Some((before, after)) = before.zip(run.after.as_ref()) {
+                let id = stage["id"].as_str().unwrap_or_default().to_owned();
+                if focus.has_stage(&id) {
+                    stage["remarks"] = describe_remarks(Record { before, remarks: &run.remarks }, after);
+                }
+                if focus.has_proof(&id) {
+                    stage["proof"] = proof(before, after).into();
+                }
             }
             before = run.after.as_ref().or(before);
         }

@@ -96,7 +96,8 @@ export function visibleSides() {
 /** The stages whose analyses are needed to show the choices, and the one whose run is. */
 export function focusOfView() {
   const run = state.tab === "machine" ? state.run : undefined;
-  const stages = ["ssa", SSA?.id, chosen.left, chosen.right, chosen.select?.split(":")[1], run];
+  const proof = state.tab === "changes" && `${state.right} proof`;
+  const stages = ["ssa", SSA?.id, chosen.left, chosen.right, chosen.select?.split(":")[1], run, proof];
   return { stages: [...new Set(stages)].filter((id) => id && id !== "source"), run };
 }
 
