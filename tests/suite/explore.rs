@@ -305,10 +305,10 @@ fn the_operands_of_phis_count_against_the_limits() {
         refuses("", &format!("func f(input: int) {{ f(input); {text} }} f(1);"));
     }
     refuses("", &breaks(50).replace('v', &"v".repeat(1000)));
-    let pa = simpc(["--emit", "pa", "-"]).stdin(&breaks(2000)).succeeds().stdout;
+    let pa = simpc(["--emit", "pa", "-"]).stdin(breaks(2000)).succeeds().stdout;
     refuses("--lang pa", &pa);
     refuses("--lang pa", &pa.replacen("v0 <- 0", "v0 <- unassigned", 1));
-    refuses("--lang ssa", &simpc(["--emit", "ssa", "-"]).stdin(&breaks(300)).succeeds().stdout);
+    refuses("--lang ssa", &simpc(["--emit", "ssa", "-"]).stdin(breaks(300)).succeeds().stdout);
 }
 
 #[test]
