@@ -110,6 +110,9 @@ fn a_signal_loses_no_line_and_cuts_none() {
     )]);
     let expected: String = (1_000_000..1_008_193).map(|number| format!("{number}\n")).collect();
     for (engine, signal) in [("auto", 2), ("vm", 15), ("step", 1), ("ast", 2)] {
+        // A shell that runs the tests in the background ignores Ctrl-C, and then so does simpc.
+        let probe = Command::new("sh").args(["-c", &format!("kill -{signal} $$")]).status().unwrap();
+        let signal = probe.signal().unwrap_or(15);
         // Eight bytes a line fill the buffer exactly, and the last line pushes the others out.
         let mut child = scratch.simpc(&format!("run a.simp --engine {engine}")).command.spawn().unwrap();
         let (mut pipe, mut printed) = (child.stdout.take().unwrap(), vec![0; expected.len() - 8]);
