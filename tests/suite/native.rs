@@ -1,6 +1,8 @@
 //! The engines `auto` and `native`, and the stages `loop-plans`, `clif` and `asm`.
 
-use crate::support::{SUM, simpc_line};
+use std::{fs, path::Path};
+
+use crate::support::{ROOT, SUM, simpc_line};
 
 pub(crate) const HAS_NATIVE_CODE: bool =
     cfg!(all(feature = "native", unix, any(target_arch = "x86_64", target_arch = "aarch64")));
@@ -48,6 +50,30 @@ fn plans_and_kernels_are_shown() {
         plans.shows(", line 2").shows("a sum").shows("\n  vectors ");
         if plans.stdout.contains("rounds in a vector") {
             simpc_line("--emit asm -").stdin(text).succeeds().shows("; vector loop 0, ");
+        }
+    }
+}
+
+/// The listings of the page depend on the build and the processor, so they are no `console` blocks.
+#[test]
+fn the_page_on_native_code_shows_what_is_printed() {
+    let page = fs::read_to_string(Path::new(ROOT).join("docs/native-code.md")).unwrap();
+    let listings: Vec<_> =
+        page.split("```text\n$ ").skip(1).filter_map(|it| it.split("```").next()?.split_once('\n')).collect();
+    assert_eq!(listings.len(), 4);
+    for (command, shown) in listings.into_iter().filter(|_| HAS_NATIVE_CODE) {
+        let (before, arguments) = command.split_once("simpc ").unwrap();
+        let printed = simpc_line(arguments).stdin(before.split('\'').nth(1).unwrap_or("")).succeeds().stdout;
+        let is_for_this_processor = (cfg!(target_arch = "x86_64") || !arguments.contains("asm"))
+            && (printed.contains("zmm") || !shown.contains("zmm"));
+        let is_for_any = |line: &&str| !line.contains("AVX-512");
+        for piece in shown.split("…\n").filter(|_| is_for_this_processor) {
+            let piece = piece
+                .lines()
+                .filter(|line| is_for_any(line) || printed.contains("AVX-512"))
+                .collect::<Vec<_>>()
+                .join("\n");
+            assert!(printed.contains(&piece), "`{command}` does not print\n{piece}\nbut\n{printed}");
         }
     }
 }
