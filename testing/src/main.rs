@@ -119,7 +119,7 @@ fn mutants(count: u64, first: u64) -> io::Result<String> {
     let (mut mutants, mut seed) = (Mutants::default(), first);
     while mutants.different < count {
         let case = Case::of_seed(seed);
-        if let Err(fault) = mutants.check(&case.text, case.language, 30, &mut Choices::from_seed(seed)) {
+        if let Err(fault) = mutants.check(&case.text, case.language, 60, &mut Choices::from_seed(seed)) {
             eprintln!("seed {seed}:\n{}\n{fault}", case.text);
             return Err(io::Error::other("the prover is unsound"));
         }

@@ -1,6 +1,7 @@
 //! What the prover looks up about a program in SSA form.
 
-use cranelift_entity::{PrimaryMap, SecondaryMap};
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
+use hashbrown::HashSet;
 use simp_compiler::{
     analysis::{Cfg, Dominators, Loops},
     ir::{BlockId, Function, FunctionId, Operand, Operation, Program, Terminator, Variable},
@@ -14,6 +15,10 @@ pub(super) struct Code<'a> {
     pub(super) program: &'a Program,
     pub(super) bodies: PrimaryMap<FunctionId, Body<'a>>,
     pub(super) regions: Regions,
+    /// The functions whose names the other program does not have.
+    pub(super) unmatched: EntitySet<FunctionId>,
+    /// Whether the other program has such functions too, which may be the same under new names.
+    pub(super) may_be_renamed: bool,
 }
 
 /// One of its functions.
@@ -32,19 +37,35 @@ pub(super) struct Body<'a> {
 
 impl<'a> Code<'a> {
     /// There is none unless `program` is in SSA form, all of it can be reached, and its arrays are no numbers.
-    pub(super) fn new(program: &'a Program) -> Option<Self> {
+    pub(super) fn new(program: &'a Program, other: &Program) -> Option<Self> {
         if program.functions.values().any(|function| function.is_over_budget) {
             return None;
         }
         ssa::verify(program).ok()?;
         let bodies = program.functions.values().map(Body::new).collect::<Option<_>>()?;
-        Some(Self { program, bodies, regions: Regions::new(program)? })
+        let names: HashSet<_> = other.functions.keys().map(|id| name(other, id)).collect();
+        let unmatched: Vec<_> =
+            program.functions.keys().filter(|&id| !names.contains(&name(program, id))).collect();
+        let may_be_renamed = names.len() + unmatched.len() > program.functions.len();
+        let mut code = Self {
+            program,
+            bodies,
+            regions: Regions::new(program)?,
+            unmatched: EntitySet::new(),
+            may_be_renamed,
+        };
+        code.unmatched.extend(unmatched);
+        Some(code)
     }
 
     /// The name of a function. The main program has none.
     pub(super) fn name(&self, function: FunctionId) -> Option<&'a str> {
-        self.program.functions[function].signature.name.map(|name| &self.program.symbols[name])
+        name(self.program, function)
     }
+}
+
+fn name(program: &Program, function: FunctionId) -> Option<&str> {
+    program.functions[function].signature.name.map(|name| &program.symbols[name])
 }
 
 impl<'a> Body<'a> {

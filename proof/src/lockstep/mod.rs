@@ -58,6 +58,8 @@ const PATIENCE: u64 = 300_000;
 /// How far one path may stray while the programs are out of step. A blind move counts for more.
 const MOST_DRIFT: u32 = 64;
 const BLIND_MOVE: u32 = 10;
+/// How many moves one program makes alone before the programs may meet out of step.
+const FORKS_ALONE: u32 = 4;
 /// How many calls of one function may be stepped into at once.
 const MOST_RECURSION: usize = 5;
 
@@ -65,7 +67,10 @@ const MOST_RECURSION: usize = 5;
 ///
 /// A `bool` result counts as its number. Nothing is run, and the work has a budget.
 pub fn prove(task: &Program, answer: &Program) -> Result<(), Doubt> {
-    let codes = [Code::new(task).ok_or(Doubt::TOO_LARGE)?, Code::new(answer).ok_or(Doubt::TOO_LARGE)?];
+    let (Some(first), Some(second)) = (Code::new(task, answer), Code::new(answer, task)) else {
+        return Err(Doubt::TOO_LARGE);
+    };
+    let codes = [first, second];
     let blocks = [task, answer].into_iter().flat_map(|it| it.functions.values()).flat_map(|it| it.laid_out());
     let size: usize = blocks.map(|(_, block)| 1 + block.phis.len() + block.instructions.len()).sum();
     let budget = (BUDGET.0 + BUDGET.1 * size as u64).min(BUDGET.2);
@@ -257,7 +262,15 @@ impl<'a> Prover<'a> {
     ) -> Result<(), Doubt> {
         let doubt = *path.doubt.get_or_insert_with(|| Doubt::new(&mut self.terms, &path.state, &stops));
         let side = match pace::one_behind(&mut self.terms, &path.state, &stops) {
-            Some(_) if self.should_meet(&path) => return Ok(self.meet(path.state, meetings)),
+            // A meeting out of step forgets what one has done and the other not yet. It is only to keep paths few.
+            Some(side)
+                if matches!(stops[side], Stop::Test(..))
+                    && path.drift >= FORKS_ALONE
+                    && self.should_meet(&path) =>
+            {
+                self.meet(path.state, meetings);
+                return Ok(());
+            }
             Some(side) => {
                 path.drift += 1;
                 side

@@ -32,12 +32,8 @@ pub(super) fn are_in_step(terms: &mut Terms, state: &State<'_>, stops: [&Stop<'_
             these_styles == those_styles && all_equal(terms, these, those)
         }
         [&Stop::Call(this, ref these), &Stop::Call(that, ref those)] => {
-            // A function that only one program has may be the other's under a new name.
-            let is_only_in = |own: &Runner<'_>, callee, other: &Runner<'_>| {
-                other.code.bodies.keys().all(|id| other.code.name(id) != own.code.name(callee))
-            };
             (task.code.name(this) == answer.code.name(that)
-                || is_only_in(task, this, answer) && is_only_in(answer, that, task))
+                || task.code.unmatched.contains(this) && answer.code.unmatched.contains(that))
                 && all_equal(terms, these, those)
                 && facts.are_equal(terms, task.heap, answer.heap)
         }
@@ -55,12 +51,15 @@ pub(super) fn are_in_step(terms: &mut Terms, state: &State<'_>, stops: [&Stop<'_
 
 /// The program that comes soonest to where the other waits, if it alone passes tests and steps into calls.
 pub(super) fn one_behind<'a>(terms: &mut Terms, state: &State<'a>, stops: &[Stop<'a>; 2]) -> Option<Side> {
-    let mut pending = VecDeque::from(Side::BOTH.map(|side| (side, state.clone(), stops[side].clone())));
+    // In a tie a test goes first. Stepping into a call that the other is about to make may never end.
+    let order = if matches!(stops[0], Stop::Call(..)) { [Side::Answer, Side::Task] } else { Side::BOTH };
+    let mut pending = VecDeque::from(order.map(|side| (side, state.clone(), stops[side].clone())));
     let mut seen = Vec::new();
     while let Some((side, state, stop)) = pending.pop_front().filter(|_| seen.len() < LOOKAHEAD) {
         for mut next in super::moves(terms, state, side, &stop) {
             let mut stops = stops.clone();
-            stops[side] = next.runners[side].run(terms, &mut next.facts, TRIAL_STEPS);
+            let steps = if stops[side.other()] == Stop::Round { 0 } else { 4 * TRIAL_STEPS };
+            stops[side] = next.runners[side].run(terms, &mut next.facts, steps);
             if stops == [Stop::Round, Stop::Round] || are_in_step(terms, &next, stops.each_ref()) {
                 return Some(side);
             }

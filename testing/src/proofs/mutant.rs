@@ -1,13 +1,22 @@
 //! The test of the prover's soundness: a program that is seen to behave differently is never proved.
 
-use std::{fmt, mem::discriminant};
+use std::{
+    collections::HashMap,
+    fmt,
+    mem::{Discriminant, discriminant},
+};
 
-use simp_compiler::{ir::Listing, lower::Munch, opt::Level, pipeline::Language};
+use simp_compiler::{
+    ir::{Listing, Program},
+    lower::Munch,
+    opt::Level,
+    pipeline::Language,
+};
 use simp_proof::{
     lockstep,
     search::{self, Outcome},
 };
-use simp_runtime::{BinaryOperator, Limit, Limits, Stop};
+use simp_runtime::{BinaryOperator, Limit, Limits, Stop, Trap};
 use simp_vm::load_machine;
 
 use super::{relabelled, ssa};
@@ -16,6 +25,7 @@ use crate::Choices;
 const INPUTS: [i64; 10] = [0, 1, 2, 5, -1, -7, 12, 1000, i64::MAX, i64::MIN];
 /// A run is taken to be endless if it goes on a hundred times as long as the other, and for this many steps.
 const STEPS: u64 = 5_000;
+const MOST_LINES: usize = 200;
 
 /// What became of the mutants so far.
 #[derive(Clone, Copy, Debug, Default)]
@@ -42,19 +52,20 @@ impl Mutants {
         let task = ssa(text, language, Munch::Direct).ok_or("the program is rejected")?;
         let translation = relabelled(text, language, *choices.pick(&[Level::O0, Level::O1, Level::O2]));
         let translation = translation.ok_or("the program is rejected")?;
-        let listing = Listing::of(&task);
-        for _ in 0..count {
+        let mut original = Runs::new(&task);
+        // Many mutants of small programs find more than a few of large ones.
+        for _ in 0..if translation.lines().count() > MOST_LINES { 0 } else { count } {
             let text = mutated(&translation, choices);
             let Some(mutant) = ssa(&text, Language::Pa, Munch::Direct).filter(|_| text != translation) else {
                 continue;
             };
             // Either side may be the one that is wrong.
             let pair = if choices.chance(50) { [&task, &mutant] } else { [&mutant, &task] };
-            let (is_proved, mutated) = (lockstep::prove(pair[0], pair[1]).is_ok(), Listing::of(&mutant));
+            let (is_proved, mut runs) = (lockstep::prove(pair[0], pair[1]).is_ok(), Runs::new(&mutant));
             let mut is_endless = false;
-            let mut run = |input| compare([&listing, &mutated], input, &mut is_endless);
+            let mut run = |input| compare([&mut original, &mut runs], input, &mut is_endless);
             let mut difference = INPUTS.into_iter().find(|&input| run(input) == Outcome::Different);
-            if is_proved && difference.is_none() && choices.chance(10) {
+            if is_proved && difference.is_none() && choices.chance(2) {
                 difference = search::find_input([&task, &mutant], &mut run);
             }
             match (difference, is_proved) {
@@ -84,23 +95,38 @@ impl fmt::Display for Mutants {
     }
 }
 
-/// Runs both on the small-step machine, which shares nothing with the prover but the arithmetic.
-fn compare(listings: [&Listing; 2], input: i64, is_endless: &mut bool) -> Outcome {
-    let run = |listing: &Listing, steps| {
-        let (mut printed, limits) =
-            (Vec::new(), Limits::default().with_max_steps(steps).with_max_memory(8 << 20));
-        let outcome = load_machine(listing.clone(), input, &limits).run(&mut printed);
-        let end = match outcome.result.map_err(|error| error.stop) {
-            Ok(result) => Ok(Ok(result.map(|value| value.as_number()))),
-            Err(Stop::Trap(trap)) => Ok(Err(discriminant(&trap))),
-            Err(stop) => Err(matches!(stop, Stop::Limit(Limit::Steps(_)))),
-        };
-        (printed, end, outcome.steps.unwrap_or(steps))
-    };
-    let mut runs = listings.map(|listing| run(listing, STEPS));
+/// The runs of a program on the small-step machine, which shares nothing with the prover but the arithmetic.
+struct Runs(Listing, HashMap<(i64, u64), Run>);
+
+/// The output; the result or the trap, or else whether the limit that was hit is on steps; and the steps.
+type Run = (Vec<u8>, Result<Result<Option<i64>, Discriminant<Trap>>, bool>, u64);
+
+impl Runs {
+    fn new(program: &Program) -> Self {
+        Self(Listing::of(program), HashMap::new())
+    }
+
+    fn on(&mut self, input: i64, steps: u64) -> Run {
+        let run = self.1.entry((input, steps)).or_insert_with(|| {
+            let (mut printed, limits) =
+                (Vec::new(), Limits::default().with_max_steps(steps).with_max_memory(1 << 20));
+            let outcome = load_machine(self.0.clone(), input, &limits).run(&mut printed);
+            let end = match outcome.result.map_err(|error| error.stop) {
+                Ok(result) => Ok(Ok(result.map(|value| value.as_number()))),
+                Err(Stop::Trap(trap)) => Ok(Err(discriminant(&trap))),
+                Err(stop) => Err(matches!(stop, Stop::Limit(Limit::Steps(_)))),
+            };
+            (printed, end, outcome.steps.unwrap_or(steps))
+        });
+        run.clone()
+    }
+}
+
+fn compare(programs: [&mut Runs; 2], input: i64, is_endless: &mut bool) -> Outcome {
+    let mut runs = [programs[0].on(input, STEPS), programs[1].on(input, STEPS)];
     for side in 0..2 {
         if runs[side].1 == Err(true) && runs[1 - side].1.is_ok() {
-            runs[side] = run(listings[side], STEPS + 100 * runs[1 - side].2);
+            runs[side] = programs[side].on(input, STEPS + 100 * runs[1 - side].2);
         }
     }
     let [(these, this, _), (those, that, _)] = runs;

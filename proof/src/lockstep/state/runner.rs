@@ -13,6 +13,9 @@ use crate::{
     term::{Change, Node, Term, Terms},
 };
 
+/// Calls within calls can take as long as a loop.
+const MOST_STEPS_IN_A_ROUND: u64 = 2_000_000;
+
 /// A point before an instruction or a terminator. The φs of its block have run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Place {
@@ -134,7 +137,7 @@ impl<'a> Runner<'a> {
     pub(crate) fn run(&mut self, terms: &mut Terms, facts: &mut Facts, steps: u64) -> Stop<'a> {
         let end = terms.work + steps;
         loop {
-            if self.progress.is_at_round && terms.work >= end {
+            if terms.work >= end + if self.progress.is_at_round { 0 } else { MOST_STEPS_IN_A_ROUND } {
                 return Stop::Round;
             }
             if let Err(stop) = self.step(terms, facts) {
@@ -148,8 +151,12 @@ impl<'a> Runner<'a> {
         terms.work += 1;
         self.progress.is_at_round = false;
         if let Some(instruction) = self.instruction() {
-            let result = self.operate(terms, facts, &instruction.operation)?;
-            self.finish(facts, result);
+            match self.operate(terms, facts, &instruction.operation) {
+                Err(Stop::Call(callee, arguments)) if self.is_inlined(callee) => {
+                    self.enter(facts, callee, &arguments)
+                }
+                result => self.finish(facts, result?),
+            }
             return Ok(());
         }
         match self.body().function.blocks[self.place().block].terminator {
@@ -198,6 +205,15 @@ impl<'a> Runner<'a> {
         }
         self.progress.has_moved = true;
         self.push_frame(facts, callee, arguments);
+    }
+
+    /// Whether the other program has nothing to match a call of `callee` with, and stepping in is no recursion.
+    fn is_inlined(&self, callee: FunctionId) -> bool {
+        let is_under_way = || self.frames.iter().any(|frame| frame.place.function == callee);
+        self.code.unmatched.contains(callee)
+            && !self.code.may_be_renamed
+            && self.frames.len() < 64
+            && !is_under_way()
     }
 
     fn push_frame(&mut self, facts: &mut Facts, function: FunctionId, arguments: &[Term]) {
