@@ -7,11 +7,12 @@ use std::{
 };
 
 use serde_json::{Value as Json, json};
-use simp_compiler::{bytecode::Verified, ir::Listing};
+use simp_compiler::{bytecode::Verified, ir};
 use simp_vm::{Counting, Tiers};
 
 use crate::{
-    Choice, CompileError, Compiler, Limits, Optimization, Outcome, RunError, Source, Stop, Table, clock,
+    Choice, CompileError, Compiler, Limits, Listing, Optimization, Outcome, RunError, Source, Stop, Table,
+    clock,
     wording::{counted, milliseconds},
 };
 
@@ -21,7 +22,7 @@ pub struct Levels(Vec<Build>);
 /// The program as one choice of passes compiles it.
 struct Build {
     name: String,
-    ssa_size: usize,
+    size: usize,
     phis: usize,
     bytecode: Verified,
     reads_input: bool,
@@ -44,7 +45,9 @@ pub struct Comparison {
 pub struct Measurement {
     /// The option that chooses its passes, such as `-O1`.
     pub name: String,
-    /// The labelled instructions of the optimized SSA.
+    /// The [size](Listing::size) of the optimized SSA: its instructions and its φs.
+    pub size: usize,
+    /// Its labelled instructions alone.
     pub ssa_size: usize,
     /// Its φs.
     pub phis: usize,
@@ -103,11 +106,10 @@ impl Build {
             let ssa = pipeline.ssa()?;
             let reads_input = ssa.reads_input();
             let optimized = pipeline.optimize(ssa)?;
-            let listing = Listing::of(&optimized);
-            let lines = || listing.functions.values().flat_map(|function| &function.lines);
-            let (ssa_size, phis) = (lines().count(), lines().map(|line| line.phis.len()).sum());
+            let listing = Listing(ir::Listing::of(&optimized));
+            let (size, phis) = (listing.size(), listing.phi_count());
             let bytecode = pipeline.generate(optimized)?;
-            Ok(Self { name, ssa_size, phis, bytecode, reads_input, compile_time: pipeline.elapsed() })
+            Ok(Self { name, size, phis, bytecode, reads_input, compile_time: pipeline.elapsed() })
         })
     }
 
@@ -128,11 +130,12 @@ impl Build {
         };
         let (run_time, native_time) =
             (time(Tiers::Interpreter), simp_vm::native_code().ok().map(|()| time(Tiers::Native)));
-        let Self { ssa_size, phis, compile_time, .. } = *self;
+        let Self { size, phis, compile_time, .. } = *self;
         let (name, bytecode_size) = (self.name.clone(), self.bytecode.instruction_count());
         Measurement {
             name,
-            ssa_size,
+            size,
+            ssa_size: size - phis,
             phis,
             bytecode_size,
             outcome,
@@ -191,10 +194,19 @@ impl Comparison {
     }
 
     /// What `simpc compare` prints: a row for each level, and the agreement under them.
+    pub fn summary(&self) -> Table {
+        self.table_with("size (instructions + φs)", |level| level.size)
+    }
+
+    /// The same as its CSV has it, in which the first count leaves out the φs.
     pub fn table(&self) -> Table {
+        self.table_with("SSA size", |level| level.ssa_size)
+    }
+
+    fn table_with(&self, heading: &str, count: fn(&Measurement) -> usize) -> Table {
         let headings = [
             "level",
-            "SSA size",
+            heading,
             "φs",
             "bytecode size",
             "instructions executed",
@@ -207,7 +219,7 @@ impl Comparison {
         for level in &self.levels {
             table.row([
                 level.name.clone(),
-                level.ssa_size.to_string(),
+                count(level).to_string(),
                 level.phis.to_string(),
                 level.bytecode_size.to_string(),
                 level.outcome.steps.unwrap_or_default().to_string(),
@@ -225,6 +237,7 @@ impl Comparison {
         let levels = self.levels.iter().map(|level| {
             json!({
                 "level": level.name,
+                "size": level.size,
                 "ssa_size": level.ssa_size,
                 "phis": level.phis,
                 "bytecode_size": level.bytecode_size,

@@ -9,7 +9,7 @@ use crate::{CompileError, Compiler, Limits, Machine, Source, Stage, Step};
 
 /// The PA or SSA of one [`Stage`]. It is displayed as `--emit` prints it.
 #[derive(Clone)]
-pub struct Listing(ir::Listing);
+pub struct Listing(pub(crate) ir::Listing);
 
 /// Puts the steps of one listing's machine into words, as `simpc trace` does.
 pub struct Trace {
@@ -52,9 +52,17 @@ impl Listing {
         ir::Program::from_listing(self.0.clone()).reads_input()
     }
 
-    /// How many instructions and φs it has.
+    /// How many instructions and φs it has. This is the size that `compare` and `grade` show.
     pub fn size(&self) -> usize {
-        self.0.functions.values().flat_map(|function| &function.lines).map(|line| line.phis.len() + 1).sum()
+        self.lines().count() + self.phi_count()
+    }
+
+    pub(crate) fn phi_count(&self) -> usize {
+        self.lines().map(|line| line.phis.len()).sum()
+    }
+
+    fn lines(&self) -> impl Iterator<Item = &ir::Line> {
+        self.0.functions.values().flat_map(|function| &function.lines)
     }
 
     /// The way to show its steps in `format`, with the whole environment after each or only what changed.

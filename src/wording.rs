@@ -14,9 +14,6 @@ pub fn flag_of(limit: Limit) -> &'static str {
     }
 }
 
-/// What every table that shows a size says of it.
-pub(crate) const SIZE: &str = "Size counts the instructions and the φs";
-
 /// `1 input` or `3 inputs`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

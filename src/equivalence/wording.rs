@@ -117,12 +117,15 @@ impl Equivalence {
         parts.join("; ")
     }
 
-    /// The inputs that were chosen and not run, for a verdict that has no other word on the runs.
-    pub(crate) fn skipped_choices(&self) -> impl Iterator<Item = String> {
+    /// What a proof must not hide: a limit that the submission hit, and inputs that were chosen and not run.
+    pub(crate) fn reservations(&self) -> impl Iterator<Item = String> {
+        let timeout =
+            self.timeout.map(|Timeout { input, limit, .. }| format!("but on input {input}, {limit}"));
         let skips = self.skips.iter().filter(|_| self.has_chosen_inputs);
-        skips.map(|(reason, inputs)| {
+        let skips = skips.map(|(reason, inputs)| {
             format!("skipped {}", self.skipped_inputs(*reason, inputs, ["the reference", "it"]))
-        })
+        });
+        timeout.into_iter().chain(skips)
     }
 
     fn agreed_inputs(&self) -> String {

@@ -5,7 +5,7 @@ use serde_json::{Value as Json, json};
 use super::cost::{Cost, Yardstick};
 use crate::{
     Cell, Choice, Diagnostic, Difference, Equivalence, Format, Severity, Source, Table, Verdict, printable,
-    wording::{SIZE, counted},
+    wording::counted,
 };
 
 /// The judgement on one submission.
@@ -159,7 +159,9 @@ pub(super) fn table(reference: &str, yardstick: &Yardstick, grades: &[Grade]) ->
             1 => format!("on input {last}"),
             count => format!("summed over {count} inputs, from {} to {last}", yardstick.inputs[0]),
         };
-        table.remarks.push(format!("{SIZE}, as written. Executed counts their steps, {inputs}."));
+        table.remarks.push(format!(
+            "Size counts the instructions and φs, as written. Executed counts their steps, {inputs}."
+        ));
     }
     table
 }

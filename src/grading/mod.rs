@@ -150,7 +150,7 @@ impl Grader {
         let (source, found) = (program.source(), self.reference.compare(program, Role::Task));
         let grade = Grade::of(source.name(), &found);
         if found.proved && self.kind.is_some() {
-            let message = ["proved for every input".to_owned()].into_iter().chain(found.skipped_choices());
+            let message = ["proved for every input".to_owned()].into_iter().chain(found.reservations());
             return Grade {
                 verdict: Verdict::Proved,
                 message: message.collect::<Vec<_>>().join("; "),

@@ -23,6 +23,7 @@ fn the_counts_are_those_that_other_commands_show() {
         let ssa = simpc_line(&format!("--emit opt - {option}")).stdin(SUM).succeeds().stdout;
         let phis = ssa.matches("phi(").count();
         assert_eq!((&row["phis"], &row["ssa_size"]), (&phis.into(), &(ssa.lines().count() - phis).into()));
+        assert_eq!(row["size"], ssa.lines().count());
         let executed = format!("instructions executed: {}\n", row["instructions_executed"]);
         simpc_line(&format!("run - 10 --stats {option}")).stdin(SUM).succeeds().says(&executed);
     }

@@ -20,9 +20,20 @@ impl Pair {
 }
 
 #[test]
-fn agreement_says_how_many_inputs_were_tried_and_that_it_is_no_proof() {
+fn agreement_says_how_many_inputs_were_tried_and_whether_there_is_a_proof() {
     let pair = Pair::simp("return input * 2;", "return input + input;");
-    pair.equiv("").succeeds().shows("No difference found").shows(" 0 inconclusive").shows("no proof");
+    pair.equiv("")
+        .succeeds()
+        .shows("No difference found")
+        .shows(" 0 inconclusive")
+        .shows("proved for every input");
+    let unproved = Pair::simp("return input / 3 / 5;", "return input / 15;");
+    unproved
+        .equiv("--inputs 1..3")
+        .succeeds()
+        .shows("3 inputs (1 to 3)")
+        .shows("could not show")
+        .shows("no proof");
     pair.equiv("--inputs -5..5,100").succeeds().shows("Tried 12 inputs: 12 agreed");
     Pair::simp("return 2;", "print(2);")
         .equiv("")

@@ -54,7 +54,7 @@ fn inputs_on_which_the_reference_does_not_end_do_not_count() {
     assert_eq!(grade(hangs_on_3, "return input != 3 == true;", "--max-steps 2K")["verdict"], "differs");
     let other_on_3 = "if input == 3 { return 9; } return 1;";
     assert_eq!(grade(hangs_on_3, other_on_3, "--max-steps 2K")["verdict"], "agrees");
-    assert_eq!(grade("while true { nop; }", "return 1;", "--max-steps 2K")["verdict"], "timeout");
+    assert_eq!(grade("while true { nop; }", "return 1;", "--max-steps 2K")["verdict"], "untested");
 }
 
 #[test]
@@ -96,21 +96,25 @@ fn folders_are_searched_in_order_and_nothing_is_dropped_in_silence() {
     for name in ["c.PA", "b/x.pa", "a.pa", "._a.pa", ".git/y.pa", "d.txt"] {
         scratch.write(format!("class/{name}"), "1: rret <- 1\n2: ret\n");
     }
+    for name in ["e.zip", "f.txt", "g.pdf", "h.ssa.txt"] {
+        scratch.write(format!("class/{name}"), "Dear teacher");
+    }
     let graded = scratch.simpc("grade task.simp empty class --format json").exits(1);
-    let lines = graded.says("skipped `class/d.txt`").json_lines();
-    assert_eq!(column(&lines, "file"), json!(["empty", "class/a.pa", "class/b/x.pa", "class/c.PA"]));
-    assert_eq!(column(&lines, "verdict"), json!(["unreadable", "agrees", "agrees", "agrees"]));
-    scratch
-        .simpc("grade task.simp class --lang pa")
-        .succeeds()
-        .says_nothing()
-        .shows("4 submissions: 4 agrees.");
+    graded.says("`class/e.zip`: it is an archive; unpack it").says("`class/f.txt`").says("`class/g.pdf`");
+    let (lines, files) = (graded.json_lines(), ["a.pa", "b/x.pa", "c.PA", "d.txt", "h.ssa.txt"]);
+    assert_eq!(lines[0]["file"], "empty");
+    assert_eq!(column(&lines[1..], "file"), json!(files.map(|file| format!("class/{file}"))));
+    assert_eq!(
+        column(&lines, "verdict"),
+        json!(["unreadable", "agrees", "agrees", "agrees", "agrees", "rejected"])
+    );
+    scratch.simpc("grade task.simp class --lang pa").exits(1).shows("7 submissions: 4 agrees, 3 rejected.");
 }
 
 #[test]
 fn a_student_whose_folder_has_no_program_gets_a_row() {
     let scratch = Scratch::with(&[("task.simp", "return 1;")]);
-    for file in ["a/answer.pa.txt", "b/answer.pa", "b/notes/plan.txt", "__MACOSX/b/._answer.pa"] {
+    for file in ["a/answer.zip", "b/answer.pa", "b/notes/plan.zip", "__MACOSX/b/._answer.pa"] {
         fs::create_dir_all(scratch.path("class").join(file).parent().unwrap()).unwrap();
         scratch.write(format!("class/{file}"), "1: rret <- 1\n2: ret\n");
     }
@@ -121,10 +125,20 @@ fn a_student_whose_folder_has_no_program_gets_a_row() {
 }
 
 #[test]
-fn a_proof_says_when_grade_would_not_read_the_file_as_ssa() {
-    let scratch = Scratch::with(&[("task.simp", "return 1;"), ("mine.txt", "1: rret <- 1\n2: ret\n")]);
-    scratch.simpc("check mine.txt --against task.simp").succeeds().says("ends in `.ssa`");
-    scratch.simpc("check mine.txt --against task.simp --lang ssa").succeeds().says_nothing();
+fn check_and_grade_agree_on_ssa_under_any_name_and_the_task_handed_back_is_not_proved() {
+    for task in [SUM, "x = input; x = x + 1; return x;", "x = input + 1; return x;"] {
+        let scratch = Scratch::with(&[("task.simp", task)]);
+        let [pa, ssa] =
+            ["pa", "ssa"].map(|it| scratch.simpc(&format!("--emit {it} task.simp")).succeeds().stdout);
+        for name in ["mine.pa", "mine.ssa.txt", "mine"] {
+            scratch.write(name, &ssa);
+            scratch.simpc(&format!("check {name} --against task.simp")).succeeds().says_nothing();
+            scratch.simpc(&format!("grade task.simp {name}")).succeeds().shows("1 proved.");
+        }
+        scratch.write("same.pa", pa);
+        let graded = scratch.simpc("grade task.simp same.pa --format json").succeeds().json();
+        assert_eq!((&graded["verdict"], &graded["proved"]), (&json!("agrees"), &json!(true)));
+    }
 }
 
 #[test]
@@ -145,8 +159,8 @@ fn a_spreadsheet_finds_no_formula_in_the_csv() {
     scratch.simpc("grade task.simp =A1,x.simp -o grades.csv").exits(1);
     assert_eq!(
         String::from_utf8(scratch.read("grades.csv")).unwrap(),
-        "file,verdict,input,message,line,expected,actual,size,executed,reference_size,reference_executed
-\"'=A1,x.simp\",differs,-1,\"on input -1, it returns 1 but the reference returns -1\",,returns -1,returns 1,2,,2,22
+        "file,verdict,input,message,line,expected,actual,size,executed,reference_size,reference_executed,proved,skipped
+\"'=A1,x.simp\",differs,-1,\"on input -1, it returns 1 but the reference returns -1\",,returns -1,returns 1,2,,2,22,false,0
 "
     );
 }

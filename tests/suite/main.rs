@@ -1,5 +1,6 @@
 //! End-to-end tests of the `simpc` binary and library: one test binary, with a module for each topic.
 
+mod alike;
 mod analyses;
 mod bytecode_files;
 mod command_line;
@@ -31,5 +32,6 @@ mod streams;
 mod support;
 mod tables;
 mod trace;
+mod verdicts;
 mod webassembly;
 mod written;

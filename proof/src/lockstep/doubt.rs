@@ -2,7 +2,7 @@
 
 use simp_compiler::{
     Diagnostic, Source, Span, Symbol,
-    ir::{Name, Operand, Operation, Program},
+    ir::{Instruction, Name, Operand, Operation, Program},
 };
 
 use super::state::{Runner, State, Stop};
@@ -32,7 +32,7 @@ struct Point {
 }
 
 impl Doubt {
-    /// The budget ran out.
+    /// The budget ran out, or a function was too large to be put into SSA form.
     pub(super) const TOO_LARGE: Self = Self(None);
 
     pub(super) fn new(
@@ -64,7 +64,7 @@ impl Doubt {
     /// It as a warning about the answer. `programs` and `sources` have the task first, which is called `task`.
     pub fn describe(&self, programs: [&Program; 2], sources: [&Source; 2], task: &str) -> Diagnostic {
         let Some((subject, points)) = self.0 else {
-            return Diagnostic::warning("could not finish a proof within the prover's budget");
+            return Diagnostic::warning("could not finish a proof: the programs are too large for it");
         };
         let [theirs, mine] = [0, 1].map(|side| {
             let Point { span, action, value } = points[side];
@@ -81,7 +81,7 @@ impl Doubt {
             Subject::Values => format!("{mine} equals {theirs}"),
             Subject::Tests => format!("{mine} decides the same as {theirs}"),
             Subject::Arrays => format!("the arrays hold the same at {mine} as at {theirs}"),
-            Subject::Actions => format!("{mine} keeps step with {theirs}"),
+            Subject::Actions => format!("{mine} corresponds to {theirs}"),
         };
         Diagnostic::warning(format!("could not show that {claim} of {task}"))
             .at(points[1].span, "the proof stops here")
@@ -98,9 +98,8 @@ impl Point {
             None => (block.terminator_origin.span, position.and(block.terminator.operand())),
         };
         // `rret <- s` says more than `ret`.
-        let assigns_result = |it: &&simp_compiler::ir::Instruction| {
-            it.destination.is_some() && it.destination.map(Operand::from) == operand
-        };
+        let assigns_result =
+            |it: &&Instruction| it.destination.is_some() && it.destination.map(Operand::from) == operand;
         if let (Stop::Return(_), Some(last)) = (stop, block.instructions.iter().rfind(assigns_result)) {
             span = last.origin.span;
             operand = if let Operation::Copy { source } = last.operation { Some(source) } else { operand };

@@ -66,6 +66,9 @@ impl Invariant {
     }
 
     /// A state at `places` of which nothing is known but this invariant.
+    ///
+    /// A slot that is computed gets the term of its formula, and any other that of its leader or else a new symbol.
+    /// Each claim that the terms do not show by themselves becomes a fact.
     pub(super) fn state<'a>(
         &self,
         terms: &mut Terms,
@@ -85,16 +88,15 @@ impl Invariant {
                 only_member(range).map(|constant| terms.constant(constant)).or(values.get(leader).copied());
             let value =
                 slot.compute(terms, &facts, &values).or(claimed).unwrap_or_else(|| facts.fresh(terms));
-            // Constants wait for the ranges, so that they are noted of the final terms.
-            if only_member(range).is_none() || matches!(slot, Slot::Length(_) | Slot::Element { .. }) {
-                claimed
-                    .filter(|&claimed| claimed != value)
-                    .inspect(|&claimed| facts.equate(terms, value, claimed));
+            // A load takes the place of what it is claimed to equal, so that loading it again gives that very term.
+            let is_loaded = matches!(slot, Slot::Length(_) | Slot::Element { .. });
+            // Other constants are noted below, once the terms are final.
+            if let Some(claimed) =
+                claimed.filter(|&it| it != value && (is_loaded || only_member(range).is_none()))
+            {
+                facts.equate(terms, value, claimed);
             }
-            values.push(match slot {
-                Slot::Length(_) | Slot::Element { .. } => claimed.unwrap_or(value),
-                _ => value,
-            });
+            values.push(claimed.filter(|_| is_loaded).unwrap_or(value));
         }
         for (id, claim) in self.claims.iter().filter(|(_, claim)| claim.range != Interval::FULL) {
             match only_member(claim.range).map(|constant| terms.constant(constant)) {

@@ -23,11 +23,11 @@
 //! 4. Two calls that are passed together have equal arguments and heaps, and their functions are proved alike
 //!    in turn, from any such start. A first difference would lie in some innermost call, where nothing was
 //!    assumed. So assuming it for the calls on the way is sound, even in a recursion.
-//! 5. Between two meetings both programs move, or else the one that moves goes only forward, and it cannot do
-//!    that for ever. So if one run never ends, neither does the other.
+//! 5. Between two meetings both programs move, or else the one that moves goes only forward. It cannot do that
+//!    for ever, since only a few calls are stepped into at once. So if one run never ends, neither does the other.
 //!
-//! The proof rests on `term`, `state`, `code`, `regions`, `invariant`, on [`are_in_step`], and on this file.
-//! The rest only chooses.
+//! `pace` only chooses, and `doubt` only explains. The proof rests on the rest of this folder, and on `term`.
+//! From the compiler it takes the programs in SSA form, `ssa::verify` with its dominators, `Shapes` and `Interval`.
 
 mod code;
 mod doubt;
@@ -45,14 +45,16 @@ pub use self::doubt::Doubt;
 use self::{
     code::Code,
     invariant::Invariant,
-    pace::{TRIAL_STEPS, are_in_step},
+    pace::TRIAL_STEPS,
     slots::Slots,
     state::{Facts, Place, Runner, Side, State, Stop},
 };
 use crate::term::{Change, Node, Terms};
 
-/// The steps that an attempt may take: so many, so many more for each instruction, and no more than the last.
-const BUDGET: (u64, u64, u64) = (400_000, 12_000, 30_000_000);
+/// The steps that an attempt may take. They bound its memory too, at about 16 bytes each.
+const FEWEST_STEPS: u64 = 400_000;
+const STEPS_FOR_AN_INSTRUCTION: u64 = 12_000;
+const MOST_STEPS: u64 = 12_000_000;
 /// The steps that one program may take round a loop while the other waits.
 const PATIENCE: u64 = 300_000;
 /// How far one path may stray while the programs are out of step. A blind move counts for more.
@@ -60,7 +62,7 @@ const MOST_DRIFT: u32 = 64;
 const BLIND_MOVE: u32 = 10;
 /// How many moves one program makes alone before the programs may meet out of step.
 const FORKS_ALONE: u32 = 4;
-/// How many calls of one function may be stepped into at once.
+/// How many calls of one function may be stepped into at once. Step 5 above needs some bound.
 const MOST_RECURSION: usize = 5;
 
 /// Proves that `answer` behaves as `task` does, or says where that could not be shown. Both are in SSA form.
@@ -73,19 +75,19 @@ pub fn prove(task: &Program, answer: &Program) -> Result<(), Doubt> {
     let codes = [first, second];
     let blocks = [task, answer].into_iter().flat_map(|it| it.functions.values()).flat_map(|it| it.laid_out());
     let size: usize = blocks.map(|(_, block)| 1 + block.phis.len() + block.instructions.len()).sum();
-    let budget = (BUDGET.0 + BUDGET.1 * size as u64).min(BUDGET.2);
+    let budget = (FEWEST_STEPS + STEPS_FOR_AN_INSTRUCTION * size as u64).min(MOST_STEPS);
     let attempt =
         |style| Prover { codes: &codes, terms: Terms::new(), style, budget, pairs: Vec::new() }.prove();
     attempt(Style::Plain)
-        .or_else(|doubt| attempt(Style::Counters).or_else(|_| attempt(Style::Unrolling)).map_err(|_| doubt))
+        .or_else(|doubt| attempt(Style::Hopeful).or_else(|_| attempt(Style::Unrolling)).map_err(|_| doubt))
 }
 
 /// The way in which an attempt is made.
 #[derive(Clone, Copy, PartialEq)]
 enum Style {
     Plain,
-    /// Invariants also relate counters to each other, as strength reduction needs.
-    Counters,
+    /// Invariants also speak of counters that keep pace, and of loads and stores that are yet to come.
+    Hopeful,
     /// The programs meet only after a real branch, so a loop of known rounds is run to its end.
     Unrolling,
 }
@@ -158,7 +160,7 @@ impl<'a> Prover<'a> {
             if stops == [Stop::Round, Stop::Round] && self.style != Style::Unrolling {
                 pace::align(&mut self.terms, &mut path.state);
                 self.meet(path.state, meetings);
-            } else if are_in_step(&mut self.terms, &path.state, stops.each_ref()) {
+            } else if path.state.are_in_step(&mut self.terms, stops.each_ref()) {
                 match stops[0] {
                     Stop::Trap(_) | Stop::Return(_) => {}
                     _ if self.should_meet(&path) => self.meet(path.state, meetings),
@@ -212,8 +214,10 @@ impl<'a> Prover<'a> {
 
     fn meet(&mut self, mut state: State<'a>, meetings: &mut Meetings) {
         let places = state.runners.each_ref().map(Runner::places);
-        let new = || Invariant::new(Slots::new(&state.runners, self.style == Style::Counters));
-        if meetings.invariants.entry(places.clone()).or_insert_with(new).admit(&mut self.terms, &mut state) {
+        let new =
+            || Invariant::new(Slots::new(&state.runners, self.style == Style::Hopeful, &mut self.terms.work));
+        let invariant = meetings.invariants.entry(places.clone()).or_insert_with(new);
+        if invariant.admit(&mut self.terms, &mut state) {
             meetings.changed.insert(places);
         }
     }
@@ -303,7 +307,7 @@ impl<'a> Prover<'a> {
 
 /// The states after one program has passed `stop` alone: two for a test, and one for a call.
 fn moves<'a>(terms: &mut Terms, mut state: State<'a>, side: Side, stop: &Stop<'a>) -> Vec<State<'a>> {
-    terms.work += state.facts.size();
+    terms.work += state.size();
     match *stop {
         Stop::Test(test, _) => {
             let simple = state.facts.simplifier().simplify(terms, test);

@@ -14,41 +14,6 @@ const LOOKAHEAD: usize = 64;
 /// How many steps of a loop are taken on trial, when each program may have one.
 pub(super) const TRIAL_STEPS: u64 = 3_000;
 
-/// Whether two stops are the same thing, so that the programs can pass them together.
-pub(super) fn are_in_step(terms: &mut Terms, state: &State<'_>, stops: [&Stop<'_>; 2]) -> bool {
-    let facts = &state.facts;
-    let all_equal = |terms: &mut Terms, these: &[Term], those: &[Term]| {
-        these.len() == those.len()
-            && these.iter().zip(those).all(|(&this, &that)| facts.are_equal(terms, this, that))
-    };
-    let [task, answer] = &state.runners;
-    match stops {
-        [&Stop::Test(this, _), &Stop::Test(that, _)] => {
-            let opposite = terms.not(that);
-            this == opposite || facts.are_equal(terms, this, that) || facts.are_equal(terms, this, opposite)
-        }
-        [Stop::Trap(this), Stop::Trap(that)] => this == that,
-        [Stop::Print(these, these_styles), Stop::Print(those, those_styles)] => {
-            these_styles == those_styles && all_equal(terms, these, those)
-        }
-        [&Stop::Call(this, ref these), &Stop::Call(that, ref those)] => {
-            (task.code.name(this) == answer.code.name(that)
-                || task.code.unmatched.contains(this) && answer.code.unmatched.contains(that))
-                && all_equal(terms, these, those)
-                && facts.are_equal(terms, task.heap, answer.heap)
-        }
-        [&Stop::Return(this), &Stop::Return(that)] if task.place().function == task.code.program.main() => {
-            all_equal(terms, this.as_slice(), that.as_slice())
-        }
-        // If one function has no result, its callers take none.
-        [&Stop::Return(this), &Stop::Return(that)] => {
-            this.zip(that).is_none_or(|(this, that)| facts.are_equal(terms, this, that))
-                && facts.are_equal(terms, task.heap, answer.heap)
-        }
-        _ => false,
-    }
-}
-
 /// The program that comes soonest to where the other waits, if it alone passes tests and steps into calls.
 pub(super) fn one_behind<'a>(terms: &mut Terms, state: &State<'a>, stops: &[Stop<'a>; 2]) -> Option<Side> {
     // In a tie a test goes first. Stepping into a call that the other is about to make may never end.
@@ -60,7 +25,7 @@ pub(super) fn one_behind<'a>(terms: &mut Terms, state: &State<'a>, stops: &[Stop
             let mut stops = stops.clone();
             let steps = if stops[side.other()] == Stop::Round { 0 } else { 4 * TRIAL_STEPS };
             stops[side] = next.runners[side].run(terms, &mut next.facts, steps);
-            if stops == [Stop::Round, Stop::Round] || are_in_step(terms, &next, stops.each_ref()) {
+            if stops == [Stop::Round, Stop::Round] || next.are_in_step(terms, stops.each_ref()) {
                 return Some(side);
             }
             let arrival = (side, next.runners[side].places(), stops[side].clone());

@@ -24,10 +24,13 @@ impl Terms {
         self.binary(Subtract, Term::ONE, test)
     }
 
-    /// The flag that `test` rests on, and the value of that flag when `test` is not 0.
+    /// If `test` is a flag or its opposite by its very form: that flag, and its value when `test` is 1.
     pub(crate) fn flag_of(&self, test: Term) -> Option<(Term, bool)> {
-        let (flag, [_, when_set]) = self.cases(test)?;
-        Some((flag?, when_set != 0))
+        match self.cases(test)? {
+            (flag, [0, 1]) => Some((flag?, true)),
+            (flag, [1, 0]) => Some((flag?, false)),
+            _ => None,
+        }
     }
 
     /// If `term` depends on nothing but one flag, or on nothing: that flag, and its values for 0 and for 1.

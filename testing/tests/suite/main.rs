@@ -6,6 +6,7 @@ mod generated;
 mod interpreter;
 mod native;
 mod programs;
+mod proofs;
 mod wasm;
 
 /// How many random programs a test has time for. `.ci/check-builds` sets `SIMP_EMULATED` for its runs under qemu.

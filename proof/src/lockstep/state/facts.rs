@@ -1,6 +1,6 @@
 //! What is known on a path: the ranges of some terms, and that some atoms equal other terms.
 //!
-//! Knowing less is always safe. So every look into a term stops at some depth.
+//! Knowing less is always safe. So every look into a term stops somewhere.
 
 use hashbrown::HashMap;
 use simp_compiler::analysis::Interval;
@@ -9,8 +9,8 @@ use simp_runtime::BinaryOperator::{self, *};
 use super::Side;
 use crate::term::{Node, Term, Terms};
 
-/// How many levels of a term are looked at to find its range.
-const RANGE_DEPTH: u32 = 8;
+/// How many parts of a term are looked at to find its range.
+const RANGE_REACH: u32 = 60;
 
 /// What holds of the symbols on one path.
 #[derive(Clone, Default)]
@@ -37,10 +37,10 @@ impl Facts {
 
     /// An interval that `term` lies in.
     pub(crate) fn range(&self, terms: &mut Terms, term: Term) -> Interval {
-        self.range_within(terms, term, RANGE_DEPTH)
+        self.range_within(terms, term, &mut { RANGE_REACH })
     }
 
-    /// Takes note that `test`, which is 0 or 1, has this `outcome`.
+    /// Takes note that `test` has this `outcome`. It is 0 or 1 where the facts hold, though its form may not show it.
     pub(crate) fn assume(&mut self, terms: &mut Terms, test: Term, outcome: bool) {
         let Some((flag, when_true)) = terms.flag_of(test) else {
             return self.narrow(terms, test, exactly(outcome.into()));
@@ -91,7 +91,7 @@ impl Facts {
 
     /// What a copy costs, in steps.
     pub(crate) fn size(&self) -> u64 {
-        8 + (self.ranges.len() + self.rewrites.len()) as u64 / 8
+        8 + (self.ranges.len() + self.rewrites.len() + self.regions.len()) as u64 / 8
     }
 
     pub(crate) fn has_rewrites(&self) -> bool {
@@ -145,16 +145,17 @@ impl Facts {
         }
     }
 
-    fn range_within(&self, terms: &mut Terms, term: Term, depth: u32) -> Interval {
+    fn range_within(&self, terms: &mut Terms, term: Term, reach: &mut u32) -> Interval {
         terms.work += 1;
         let known = self.ranges.get(&term).copied().unwrap_or(Interval::FULL);
         if let Some(value) = terms.as_constant(term) {
             return exactly(value);
         }
-        if depth == 0 || only_member(known).is_some() {
+        if *reach == 0 || only_member(known).is_some() {
             return known;
         }
-        let range = |terms: &mut Terms, inner| self.range_within(terms, inner, depth - 1);
+        *reach -= 1;
+        let mut range = |terms: &mut Terms, inner| self.range_within(terms, inner, reach);
         let computed = match terms[term].clone() {
             Node::Sum(constant, parts) => {
                 let mut sum = exactly(constant);

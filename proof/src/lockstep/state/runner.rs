@@ -30,7 +30,7 @@ pub(crate) struct Place {
 #[derive(Clone)]
 pub(crate) struct Frame {
     pub(crate) place: Place,
-    values: SecondaryMap<Variable, PackedOption<Term>>,
+    pub(super) values: SecondaryMap<Variable, PackedOption<Term>>,
 }
 
 /// One program's part of a state.

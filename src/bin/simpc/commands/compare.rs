@@ -1,6 +1,6 @@
 //! `simpc compare`: what each optimization level buys, and a check that it changes nothing else.
 
-use simpc::{Agreement, Language};
+use simpc::{Agreement, Format, Language};
 
 use crate::{
     arguments::{CompileOptions, InputArgument, LimitOptions, ProgramArgument, TableOptions},
@@ -39,8 +39,9 @@ pub(crate) fn execute(arguments: Arguments, reporter: &Reporter) -> Result<(), F
     let input = arguments.input.value(|| levels.reads_input(), reporter);
     let comparison = levels.compare(input, &arguments.limits.limits());
 
-    output
-        .show(comparison.table().written_as(arguments.table.format()).unwrap_or_else(|| comparison.json()))?;
+    let format = arguments.table.format();
+    let table = if format == Format::Csv { comparison.table() } else { comparison.summary() };
+    output.show(table.written_as(format).unwrap_or_else(|| comparison.json()))?;
     let level = match comparison.agreement() {
         Agreement::Agree => &comparison.levels[0],
         Agreement::CutShort(level) => level,

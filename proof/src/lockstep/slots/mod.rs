@@ -7,16 +7,19 @@
 //! variable is [`Slot::Binary`] only if that is its definition, and dominates the place. In SSA form its
 //! operands have then not changed since.
 
-use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl};
+mod scope;
+
+use cranelift_entity::{PrimaryMap, entity_impl};
 use hashbrown::HashMap;
-use simp_compiler::ir::{BlockId, Operand, Operation, Phi, Terminator, Variable};
+use simp_compiler::ir::{Operand, Operation, Phi, Terminator, Variable};
 use simp_runtime::BinaryOperator::{self, *};
 
-use super::{
-    code::Body,
-    state::{Facts, Place, Runner, Side},
-};
+use self::scope::Scope;
+use super::state::{Facts, Runner, Side};
 use crate::term::{Term, Terms};
+
+/// How many counters, and how many loads and stores, of one frame a hopeful invariant speaks of.
+const MOST_HOPES: usize = 10;
 
 /// The position of a slot, which comes after those that it names.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -48,6 +51,13 @@ pub(super) enum Slot {
         array: SlotId,
         index: SlotId,
     },
+    /// The heap as it would be after a store.
+    Stored {
+        heap: SlotId,
+        array: SlotId,
+        index: SlotId,
+        value: SlotId,
+    },
 }
 
 #[derive(Default)]
@@ -60,14 +70,6 @@ pub(super) struct Slots {
     ids: HashMap<Slot, SlotId>,
 }
 
-/// What dominates the place of one frame.
-struct Scope<'a> {
-    body: &'a Body<'a>,
-    /// The blocks from the entry down, each with how many of its instructions have run.
-    blocks: Vec<(BlockId, usize)>,
-    slots: SecondaryMap<Variable, Option<SlotId>>,
-}
-
 /// A φ that starts from one value, and to which each round adds the same.
 #[derive(Clone, Copy)]
 struct Counter {
@@ -77,25 +79,33 @@ struct Counter {
 }
 
 impl Slots {
-    /// With `relates_counters`, there is a slot for what each counter would be if it kept pace with another.
-    pub(super) fn new(runners: &[Runner<'_>; 2], relates_counters: bool) -> Self {
-        let (mut slots, mut scopes, mut counters) = (Self::default(), Vec::new(), Vec::new());
+    /// If `is_hopeful`, there are also slots for what each counter would be if it kept pace with another, and for
+    /// the loads and stores that are yet to come. The steps that this takes are added to `work`.
+    pub(super) fn new(runners: &[Runner<'_>; 2], is_hopeful: bool, work: &mut u64) -> Self {
+        let (mut slots, mut scopes) = (Self::default(), Vec::new());
         for runner in runners {
             let heap = slots.add(Slot::Heap(runner.side));
             for (depth, frame) in runner.frames.iter().enumerate() {
-                let mut scope = Scope::new(&runner.code.bodies[frame.place.function], frame.place);
-                slots.add_variables(&mut scope, runner.side, depth, relates_counters);
-                counters.extend(slots.counters(&scope).into_iter().filter(|_| relates_counters));
+                let mut scope = Scope::new(runner.code, frame.place);
+                slots.add_variables(&mut scope, runner.side, depth, is_hopeful);
+                *work += scope.body.function.variables.count() as u64 / if is_hopeful { 1 } else { 8 };
                 scopes.push((scope, heap));
             }
         }
-        for (&counter, &other) in
-            counters.iter().flat_map(|one| counters.iter().map(move |other| (one, other)))
-        {
-            slots.add_relation(counter, other);
+        let mut counters = Vec::new();
+        for (scope, heap) in scopes.iter().filter(|_| is_hopeful) {
+            counters.extend(slots.counters(scope).into_iter().rev().take(MOST_HOPES));
+            slots.add_stores(scope, *heap);
         }
+        counters.truncate(2 * MOST_HOPES);
+        counters.iter().for_each(|&one| counters.iter().for_each(|&other| slots.add_relation(one, other)));
         slots.value_count = slots.all.len();
-        scopes.iter().for_each(|(scope, heap)| slots.add_questions(scope, *heap));
+        for (scope, heap) in &scopes {
+            slots.add_questions(scope, *heap);
+            for (array, index, _) in if is_hopeful { slots.accesses(scope) } else { Vec::new() } {
+                slots.add(Slot::Element { heap: *heap, array, index });
+            }
+        }
         slots
     }
 
@@ -165,6 +175,30 @@ impl Slots {
         self.add(Slot::Binary(Add, counter.start, scaled));
     }
 
+    /// The loads and stores anywhere in the function, of an array that is not 0 and at an index that is at hand.
+    /// A store comes with its value, if that is at hand too.
+    fn accesses(&mut self, scope: &Scope<'_>) -> Vec<(SlotId, SlotId, Option<SlotId>)> {
+        let instructions = scope.body.function.laid_out().flat_map(|(_, block)| &block.instructions);
+        let accesses = instructions.filter_map(|instruction| {
+            let (array, index, value) = match instruction.operation {
+                Operation::Load { array, index } => (array, index, None),
+                Operation::Store { array, index, value } => (array, index, self.operand(scope, value)),
+                _ => return None,
+            };
+            let array =
+                self.operand(scope, array).filter(|_| scope.regions.is_always_alive(scope.function, array));
+            Some((array?, self.operand(scope, index)?, value))
+        });
+        accesses.take(MOST_HOPES).collect()
+    }
+
+    /// One program may keep an element in a variable, and store it only after the loop.
+    fn add_stores(&mut self, scope: &Scope<'_>, heap: SlotId) {
+        for (array, index, value) in self.accesses(scope) {
+            _ = value.map(|value| self.add(Slot::Stored { heap, array, index, value }));
+        }
+    }
+
     fn add_questions(&mut self, scope: &Scope<'_>, heap: SlotId) {
         let zero = self.add(Slot::Constant(0));
         for &(id, count) in &scope.blocks {
@@ -219,76 +253,14 @@ impl Slot {
             Self::Heap(_) | Self::Variable(_) => return None,
             Self::Constant(value) => terms.constant(value),
             Self::Binary(operator, left, right) => terms.binary(operator, values[left], values[right]),
+            Self::Stored { heap, array, index, value } => {
+                facts.store(terms, values[heap], (values[array], values[index]), values[value])
+            }
             Self::Length(array) => facts.length(terms, values[array]),
             Self::IsAlive { heap, array } => facts.is_alive(terms, values[heap], values[array]),
             Self::Element { heap, array, index } => {
                 facts.load(terms, values[heap], (values[array], values[index]))
             }
         })
-    }
-}
-
-impl<'a> Scope<'a> {
-    fn new(body: &'a Body<'a>, place: Place) -> Self {
-        let above = std::iter::successors(body.dominators.immediate(place.block), |&it| {
-            body.dominators.immediate(it)
-        });
-        let whole = above.map(|id| (id, body.function.blocks[id].instructions.len()));
-        let mut blocks: Vec<_> = [(place.block, place.index)].into_iter().chain(whole).collect();
-        blocks.reverse();
-        Self { body, blocks, slots: SecondaryMap::new() }
-    }
-
-    fn phis(&self) -> impl Iterator<Item = (BlockId, &'a Phi)> {
-        let function = self.body.function;
-        self.blocks.iter().flat_map(move |&(id, _)| function.blocks[id].phis.iter().map(move |phi| (id, phi)))
-    }
-
-    /// The variables that are live, or that a question or the definition of another one reads.
-    fn needed(&self, with_counters: bool) -> EntitySet<Variable> {
-        let (body, (here, _)) = (self.body, self.blocks[self.blocks.len() - 1]);
-        let mut pending: Vec<Operand> = body.live[here].iter().map(|&variable| variable.into()).collect();
-        pending.extend(body.function.blocks[here].definitions().map(Operand::from));
-        if here == body.function.entry() {
-            pending
-                .extend(body.function.signature.parameters.iter().map(|&parameter| Operand::from(parameter)));
-        }
-        for &(id, count) in &self.blocks {
-            let block = &body.function.blocks[id];
-            let operations = block.instructions[..count].iter().map(|instruction| &instruction.operation);
-            let asked = operations.filter(|it| {
-                !it.is_pure() && !matches!(it, Operation::Print { .. } | Operation::Call { .. })
-            });
-            pending.extend(asked.flat_map(Operation::operands).chain(block.terminator.operand()));
-        }
-        let steppings =
-            self.phis().filter(|_| with_counters).filter_map(|(block, phi)| self.stepping(block, phi));
-        pending.extend(steppings.flat_map(|(start, _, step)| [start, step]));
-        let mut needed = EntitySet::new();
-        while let Some(operand) = pending.pop() {
-            if body.source_of(operand).variable().is_some_and(|variable| needed.insert(variable))
-                && let Some(&Operation::Binary { left, right, .. }) = body.definition(operand)
-            {
-                pending.extend([left, right]);
-            }
-        }
-        needed
-    }
-
-    /// If `phi` looks like a counter: its start, whether a round adds or subtracts, and what.
-    fn stepping(&self, header: BlockId, phi: &Phi) -> Option<(Operand, BinaryOperator, Operand)> {
-        let body = self.body;
-        let from = |is_latch| {
-            phi.operands.iter().find(|&(&from, _)| (body.ranks[from] >= body.ranks[header]) == is_latch)
-        };
-        let (&start, &next) = (from(false)?.1, from(true)?.1);
-        let is_itself = |operand| body.source_of(operand) == phi.destination.into();
-        match *body.definition(next)? {
-            Operation::Binary { operator: operator @ (Add | Subtract), left, right } if is_itself(left) => {
-                Some((start, operator, right))
-            }
-            Operation::Binary { operator: Add, left, right } if is_itself(right) => Some((start, Add, left)),
-            _ => None,
-        }
     }
 }
