@@ -45,6 +45,8 @@ pub struct Equivalence {
     pub(super) reads_input: bool,
     pub(super) has_chosen_inputs: bool,
     pub(super) has_reference_ended: bool,
+    /// Whether the proof has shown that what looked like a timeout is none.
+    pub(super) is_only_slow: bool,
     pub(super) agreed: Vec<i64>,
     pub(super) skips: Vec<(Skip, Vec<i64>)>,
     /// The first input on which only one program ended, and which of the two that was.
@@ -95,13 +97,14 @@ impl Verdict {
 }
 
 impl Equivalence {
-    /// `agrees`, `differs`, `timeout` or `untested`. With a proof it is still `agrees`: see [`Self::proved`].
+    /// `agrees`, `differs`, `timeout` or `untested`. It tells of the runs: for the proof, see [`Self::proved`].
     pub fn verdict(&self) -> Verdict {
         match self.difference {
             Some(_) => Verdict::Differs,
-            None if self.proved && self.timeout.is_none() => Verdict::Agrees,
             None if !self.has_reference_ended => Verdict::Untested,
-            None if self.timeout.is_some() || self.agreed.is_empty() => Verdict::Timeout,
+            None if self.timeout.is_some() || self.agreed.is_empty() && !self.is_only_slow => {
+                Verdict::Timeout
+            }
             None => Verdict::Agrees,
         }
     }

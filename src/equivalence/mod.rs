@@ -147,6 +147,7 @@ impl Search<'_> {
         if let Some(Timeout { input, limit, .. }) =
             self.found.timeout.take_if(|it| self.found.proved && is_only_slow(it))
         {
+            self.found.is_only_slow = true;
             self.found.skip(input, Skip::Other(Some(limit)));
         }
     }

@@ -32,8 +32,8 @@ impl Equivalence {
         let (verdict, agreed) = (self.verdict(), self.agreed.len());
         let headline = match verdict {
             Verdict::Agrees => "No difference found",
-            _ if self.proved => "One program needs far more than the other",
             _ if agreed == 0 => "No run could be compared",
+            _ if self.proved => "One program needs far more than the other",
             _ => "One program may never end",
         };
         let mut lines =

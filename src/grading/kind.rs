@@ -62,10 +62,11 @@ impl Grader {
             |found| Diagnostic::error(format!("the homework asks for {language}, and this is {found}"));
         let Work::Text(source, given) = submission else { return Err(wrong("bytecode")) };
         let parsed = |dialect| import::parse(source, dialect, &mut Default::default());
+        if given == Language::Simp && Compiler::recognize(source).is_none_or(|found| found == Language::Simp)
+        {
+            return Err(wrong("SIMP").at(first_code(source), ""));
+        }
         match parsed(Dialect::Pa) {
-            None if given == Language::Simp && parsed(Dialect::Ssa).is_none() => {
-                return Err(wrong("SIMP").at(first_code(source), ""));
-            }
             None if language == Language::Pa => {
                 parsed(Dialect::Ssa).iter().try_for_each(form::require_no_phis)?
             }
@@ -83,19 +84,19 @@ impl Grader {
 }
 
 impl Compiler {
-    /// The first of PA, SSA and SIMP whose syntax `source` has, whatever it is called. It may have other errors.
+    /// The first of SIMP, PA and SSA whose syntax `source` has, whatever it is called. It may have other errors.
     pub fn recognize(source: &Source) -> Option<Language> {
+        // PA may use `=`, and `;` starts its comments. So SIMP with a syntax error can pass for PA without this.
+        let mut words = source.text().split(|letter: char| !letter.is_alphanumeric());
+        let may_be_pa = words.any(|word| ["ret", "goto"].contains(&word)) || !source.text().contains(';');
         let parses = |&language: &Language| {
             let compiler = Self::new().with_language(language);
-            let parsed = compiler.through(source, |it| {
-                if language == Language::Simp { it.ast().map(drop) } else { it.pa().map(drop) }
-            });
-            parsed.is_ok()
+            match language {
+                Language::Simp => compiler.through(source, |pipeline| pipeline.ast()).is_ok(),
+                _ => may_be_pa && compiler.through(source, |pipeline| pipeline.pa()).is_ok(),
+            }
         };
-        [Language::Pa, Language::Ssa, Language::Simp]
-            .into_iter()
-            .find(parses)
-            .filter(|_| first_code(source) != Span::default())
+        Language::ALL.iter().copied().find(parses).filter(|_| first_code(source) != Span::default())
     }
 }
 

@@ -24,7 +24,7 @@ pub use expectation::{Expectation, MalformedComment, Run, program_files, program
 pub use flow_graph::random_flow_graph;
 pub use forgery::forged_module;
 pub use generator::{input, simp_program};
-pub use proofs::{Mutants, Shares};
+pub use proofs::{Mutants, Shares, mutated};
 pub use scale::{Group, Shape};
 pub use shrink::shrink;
 pub use wasm_host::{WasmHost, WasmRun};

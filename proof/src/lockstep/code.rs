@@ -26,6 +26,7 @@ pub(super) struct Body<'a> {
     pub(super) function: &'a Function,
     pub(super) cfg: Cfg,
     pub(super) dominators: Dominators,
+    pub(super) has_several_returns: bool,
     /// Any numbering of the blocks is sound. In this one, only the edges that close cycles go back.
     pub(super) ranks: SecondaryMap<BlockId, u32>,
     definitions: SecondaryMap<Variable, Option<(BlockId, Option<&'a Operation>)>>,
@@ -76,7 +77,10 @@ impl<'a> Body<'a> {
         }
         let dominators = Dominators::new(function, &cfg);
         let (ranks, definitions, sources, live) = Default::default();
-        let mut body = Self { function, cfg, dominators, ranks, definitions, sources, live };
+        let has_several_returns =
+            function.layout.iter().filter(|&&it| cfg.successors(it).is_empty()).count() > 1;
+        let mut body =
+            Self { function, cfg, dominators, has_several_returns, ranks, definitions, sources, live };
         for (rank, &id) in (0..).zip(Loops::new(&body.cfg, &body.dominators).order()) {
             body.ranks[id] = rank;
             function.blocks[id]

@@ -56,7 +56,7 @@ const FEWEST_STEPS: u64 = 400_000;
 const STEPS_FOR_AN_INSTRUCTION: u64 = 12_000;
 const MOST_STEPS: u64 = 12_000_000;
 /// The steps that one program may take round a loop while the other waits.
-const PATIENCE: u64 = 300_000;
+const PATIENCE: u64 = 30_000;
 /// How far one path may stray while the programs are out of step. A blind move counts for more.
 const MOST_DRIFT: u32 = 64;
 const BLIND_MOVE: u32 = 10;
@@ -76,10 +76,24 @@ pub fn prove(task: &Program, answer: &Program) -> Result<(), Doubt> {
     let blocks = [task, answer].into_iter().flat_map(|it| it.functions.values()).flat_map(|it| it.laid_out());
     let size: usize = blocks.map(|(_, block)| 1 + block.phis.len() + block.instructions.len()).sum();
     let budget = (FEWEST_STEPS + STEPS_FOR_AN_INSTRUCTION * size as u64).min(MOST_STEPS);
-    let attempt =
-        |style| Prover { codes: &codes, terms: Terms::new(), style, budget, pairs: Vec::new() }.prove();
-    attempt(Style::Plain)
-        .or_else(|doubt| attempt(Style::Hopeful).or_else(|_| attempt(Style::Unrolling)).map_err(|_| doubt))
+    let attempt = |style, budget| {
+        let mut prover = Prover {
+            codes: &codes,
+            terms: Terms::new(),
+            style,
+            budget,
+            pairs: Vec::new(),
+            has_looped: false,
+        };
+        (prover.prove(), prover.has_looped)
+    };
+    match attempt(Style::Plain, budget) {
+        (Err(doubt), true) if doubt != Doubt::TOO_LARGE => attempt(Style::Hopeful, budget)
+            .0
+            .or_else(|_| attempt(Style::Unrolling, budget / 12).0)
+            .map_err(|_| doubt),
+        (result, _) => result,
+    }
 }
 
 /// The way in which an attempt is made.
@@ -99,6 +113,8 @@ struct Prover<'a> {
     budget: u64,
     /// The functions that are taken to be alike, and so have to be proved.
     pairs: Vec<[FunctionId; 2]>,
+    /// Whether a program has gone round a loop. If none has, no other style would do better.
+    has_looped: bool,
 }
 
 /// A state on its way from one meeting to the next.
@@ -119,7 +135,7 @@ struct Meetings {
 }
 
 impl<'a> Prover<'a> {
-    fn prove(mut self) -> Result<(), Doubt> {
+    fn prove(&mut self) -> Result<(), Doubt> {
         self.pairs.push(self.codes.each_ref().map(|code| code.program.main()));
         let mut done = 0;
         while let Some(&pair) = self.pairs.get(done) {
@@ -192,8 +208,10 @@ impl<'a> Prover<'a> {
             {
                 TRIAL_STEPS
             }
+            _ if self.style == Style::Unrolling => self.budget,
             _ => PATIENCE,
         };
+        self.has_looped = true;
         let mut trial = state.clone();
         let later = run(&mut trial, steps);
         if later.contains(&Stop::Round) {

@@ -19,8 +19,10 @@ pub(super) fn one_behind<'a>(terms: &mut Terms, state: &State<'a>, stops: &[Stop
     // In a tie a test goes first. Stepping into a call that the other is about to make may never end.
     let order = if matches!(stops[0], Stop::Call(..)) { [Side::Answer, Side::Task] } else { Side::BOTH };
     let mut pending = VecDeque::from(order.map(|side| (side, state.clone(), stops[side].clone())));
-    let mut seen = Vec::new();
-    while let Some((side, state, stop)) = pending.pop_front().filter(|_| seen.len() < LOOKAHEAD) {
+    let (mut seen, end) = (Vec::new(), terms.work + 20 * TRIAL_STEPS);
+    while let Some((side, state, stop)) =
+        pending.pop_front().filter(|_| seen.len() < LOOKAHEAD && terms.work < end)
+    {
         for mut next in super::moves(terms, state, side, &stop) {
             let mut stops = stops.clone();
             let steps = if stops[side.other()] == Stop::Round { 0 } else { 4 * TRIAL_STEPS };

@@ -13,7 +13,7 @@ mod trace;
 
 use std::collections::VecDeque;
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 use simp_compiler::{
     Span,
     ir::{Program, Terminator},
@@ -91,7 +91,8 @@ struct Search<'a> {
     terms: Terms,
     steps_left: u64,
     tried: HashSet<i64>,
-    asked: HashSet<Vec<Term>>,
+    /// Whether each question so far had a solution.
+    asked: HashMap<Vec<Term>, bool>,
     /// The ways that each program's tests have gone.
     covered: [HashSet<(Site, bool)>; 2],
     paths: HashSet<[(Vec<Decision>, Vec<Term>); 2]>,
@@ -161,19 +162,21 @@ impl Search<'_> {
 
     /// Tries an input for which `goal` and all of `path` are 1, if the solver finds one.
     fn ask(&mut self, goal: Term, path: impl IntoIterator<Item = Term>) -> Searched {
-        if self.terms.work >= BUDGET {
+        // What has no solution by itself has none on a path.
+        if self.terms.work >= BUDGET || self.asked.get(&[goal][..]) == Some(&false) {
             return Ok(());
         }
         let mut goals: Vec<_> = path.into_iter().chain([goal]).collect();
         goals.sort_unstable();
         goals.dedup();
         self.terms.work += goals.len() as u64;
-        if goals.contains(&self.terms.not(goal)) || !self.asked.insert(goals.clone()) {
+        if goals.contains(&self.terms.not(goal)) || self.asked.contains_key(&goals) {
             return Ok(());
         }
         let mut circuit = Circuit::new(&self.terms, &goals);
         let solution = circuit.solve(EFFORT);
         self.terms.work += circuit.cost();
+        self.asked.insert(goals, solution.is_some());
         solution.map_or(Ok(()), |input| self.try_input(input)).map_err(|input| {
             let smaller = circuit.shrink(input, EFFORT);
             if smaller != input && (self.run)(smaller) == Outcome::Different { smaller } else { input }

@@ -25,7 +25,7 @@ Examples:
   simpc --emit liveness sum.simp       print an analysis as a table
   simpc trace sum.simp 2               follow the small-step machine, rule by rule
   simpc compare sum.simp 100           see what optimization buys
-  simpc equiv sum.simp homework.pa     look for an input on which two programs differ
+  simpc equiv sum.simp homework.pa     prove them alike, or find an input that parts them
   simpc grade task.pa class/           give each submission in a folder its verdict
 
 Exit codes:

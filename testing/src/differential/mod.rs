@@ -88,7 +88,7 @@ impl Case {
     }
 }
 
-/// The prover shares no code with construction. It must find our SSA right, and of the flavour asked for.
+/// The SSA prover must find our SSA right, and of the flavour asked for.
 fn prove_construction(source: &Source, language: Language, options: &Options) -> Result<(), String> {
     let mut diagnostics = Diagnostics::default();
     let mut pipeline = Pipeline::new(source, language, options, &mut diagnostics);

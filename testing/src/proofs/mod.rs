@@ -4,7 +4,7 @@ mod mutant;
 
 use std::{collections::BTreeMap, fmt};
 
-pub use mutant::Mutants;
+pub use mutant::{Mutants, mutated};
 use simp_compiler::{
     Diagnostics, Source,
     ir::Program,

@@ -25,7 +25,7 @@ use crate::Choices;
 const INPUTS: [i64; 10] = [0, 1, 2, 5, -1, -7, 12, 1000, i64::MAX, i64::MIN];
 /// A run is taken to be endless if it goes on a hundred times as long as the other, and for this many steps.
 const STEPS: u64 = 5_000;
-const MOST_LINES: usize = 200;
+const MOST_LINES: usize = 130;
 
 /// What became of the mutants so far.
 #[derive(Clone, Copy, Debug, Default)]
@@ -65,7 +65,7 @@ impl Mutants {
             let mut is_endless = false;
             let mut run = |input| compare([&mut original, &mut runs], input, &mut is_endless);
             let mut difference = INPUTS.into_iter().find(|&input| run(input) == Outcome::Different);
-            if is_proved && difference.is_none() && choices.chance(2) {
+            if is_proved && difference.is_none() && choices.chance(1) {
                 difference = search::find_input([&task, &mutant], &mut run);
             }
             match (difference, is_proved) {
@@ -143,7 +143,7 @@ fn compare(programs: [&mut Runs; 2], input: i64, is_endless: &mut bool) -> Outco
 }
 
 /// `text`, which is PA with a label on each line but `end`, with one slip that a compiler might make.
-fn mutated(text: &str, choices: &mut Choices) -> String {
+pub fn mutated(text: &str, choices: &mut Choices) -> String {
     let mut lines: Vec<Vec<String>> =
         text.lines().map(|line| line.split_whitespace().map(String::from).collect()).collect();
     lines.retain(|words| !words.is_empty());

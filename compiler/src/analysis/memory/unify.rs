@@ -38,6 +38,8 @@ struct Unifier {
     kinds: SecondaryMap<AliasClass, Kind>,
     /// Arrays into which something that may not fit a byte is stored.
     wide_arrays: Vec<AliasClass>,
+    /// Classes in which such a number is made. Bools that are only copied and passed on are in none.
+    wide_numbers: Vec<AliasClass>,
 }
 
 type Unified = Result<(), Diagnostic>;
@@ -52,13 +54,14 @@ impl Unifier {
         });
         let numbering = Numbering(runs.collect());
         let parents = (0..count).map(AliasClass::new).collect();
-        Self { numbering, parents, kinds: table(count), wide_arrays: Vec::new() }
+        Self { numbering, parents, kinds: table(count), wide_arrays: Vec::new(), wide_numbers: Vec::new() }
     }
 
     fn run(mut self, program: &Program, skip_unread_copies: bool) -> Result<Shapes, Diagnostic> {
         let main = &program.functions[program.main()].signature;
         for &parameter in &main.parameters {
             self.number(program.main(), parameter.into(), main.span)?;
+            self.wide_numbers.push(self.numbering.variable(program.main(), parameter));
         }
         for (id, function) in &program.functions {
             let read = skip_unread_copies.then(|| read_variables(function));
@@ -106,6 +109,12 @@ impl Unifier {
         let destination = instruction.destination.map(Operand::from);
         let assign =
             |unifier: &mut Self, class| destination.map_or(Ok(()), |to| unifier.flow(id, to, class, span));
+        let is_computed = match instruction.operation {
+            Operation::Binary { operator, .. } => !operator.is_comparison(),
+            ref other => matches!(other, Operation::Length { .. }),
+        };
+        let computed = instruction.destination.filter(|_| is_computed);
+        self.wide_numbers.extend(computed.map(|variable| self.numbering.variable(id, variable)));
         match instruction.operation {
             Operation::Copy { source } => match instruction.destination {
                 Some(destination) => self.flow(id, source, self.numbering.variable(id, destination), span),
@@ -192,7 +201,10 @@ impl Unifier {
 
     /// Puts `operand` into `class`.
     fn flow(&mut self, id: FunctionId, operand: Operand, class: AliasClass, span: Span) -> Unified {
-        let Operand::Variable(variable) = operand else { return self.require_number(class, span) };
+        let Operand::Variable(variable) = operand else {
+            self.wide_numbers.extend((!fits_byte(operand)).then_some(class));
+            return self.require_number(class, span);
+        };
         let (mut first, mut second) = (self.numbering.variable(id, variable), class);
         loop {
             (first, second) = (self.find(first), self.find(second));
@@ -230,7 +242,11 @@ impl Unifier {
             self.parents[class] = self.find(class);
         }
         let mut wide = SecondaryMap::<AliasClass, bool>::new();
-        self.wide_arrays.iter().for_each(|&array| wide[self.parents[array]] = true);
+        self.wide_numbers.iter().for_each(|&class| wide[self.parents[class]] = true);
+        for array in self.wide_arrays.iter().map(|&array| self.parents[array]) {
+            wide[array] =
+                matches!(self.kinds[array], Kind::Array(_, elements) if wide[self.parents[elements]]);
+        }
 
         let mut shapes = SecondaryMap::<AliasClass, Option<Shape>>::new();
         let mut enclosing = Vec::new();

@@ -175,8 +175,8 @@ impl<'a> Runner<'a> {
                 if self.frames.len() == 1 {
                     return Err(Stop::Return(result));
                 }
+                self.progress.has_joined |= self.body().has_several_returns;
                 self.frames.pop();
-                self.progress.has_joined = true;
                 self.finish(facts, result);
             }
         }

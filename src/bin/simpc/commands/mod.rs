@@ -29,7 +29,7 @@ pub(crate) enum Command {
     Trace(trace::Arguments),
     /// Run a program at each optimization level, and tabulate what each one buys
     Compare(compare::Arguments),
-    /// Look for an input on which two programs differ
+    /// Prove two programs alike, or find an input on which they differ
     Equiv(equiv::Arguments),
     /// Judge the submissions of a class against a reference
     Grade(grade::Arguments),
