@@ -113,7 +113,7 @@ fn counts(comparison: Option<&Comparison>) -> Json {
     let levels = comparison.levels.iter().map(|level| {
         json!({
             "name": level.name,
-            "ssaSize": level.ssa_size,
+            "ssaSize": level.size,
             "phis": level.phis,
             "bytecodeSize": level.bytecode_size,
             "executed": level.outcome.steps,

@@ -41,7 +41,7 @@ pub use comparison::{Agreement, Comparison, Levels, Measurement};
 pub use compiler::Compiler;
 pub use equivalence::{Difference, Equivalence, Timeout, Trial, Verdict};
 pub use error::{CompileError, LoadError};
-pub use event::*;
+pub use event::{Event, Remark, StepProofs, Timings};
 pub use explorer::{Explorer, Page};
 pub use form::Form;
 pub use grading::{AnswerKind, Cost, Grade, Grader, KindError, Work};

@@ -86,14 +86,11 @@ impl Grader {
 impl Compiler {
     /// The first of SIMP, PA and SSA whose syntax `source` has, whatever it is called. It may have other errors.
     pub fn recognize(source: &Source) -> Option<Language> {
-        // PA may use `=`, and `;` starts its comments. So SIMP with a syntax error can pass for PA without this.
-        let mut words = source.text().split(|letter: char| !letter.is_alphanumeric());
-        let may_be_pa = words.any(|word| ["ret", "goto"].contains(&word)) || !source.text().contains(';');
         let parses = |&language: &Language| {
             let compiler = Self::new().with_language(language);
             match language {
                 Language::Simp => compiler.through(source, |pipeline| pipeline.ast()).is_ok(),
-                _ => may_be_pa && compiler.through(source, |pipeline| pipeline.pa()).is_ok(),
+                _ => compiler.through(source, |pipeline| pipeline.pa()).is_ok(),
             }
         };
         Language::ALL.iter().copied().find(parses).filter(|_| first_code(source) != Span::default())

@@ -161,7 +161,7 @@ fn the_counts_are_those_of_compare() {
             &Page::of("9", SUM).0["counts"]["levels"],
             ["name", "ssaSize", "phis", "bytecodeSize", "executed"]
         ),
-        columns(&compared["levels"], ["level", "ssa_size", "phis", "bytecode_size", "instructions_executed"]),
+        columns(&compared["levels"], ["level", "size", "phis", "bytecode_size", "instructions_executed"]),
     );
 }
 

@@ -87,13 +87,11 @@ pub fn prove(task: &Program, answer: &Program) -> Result<(), Doubt> {
         };
         (prover.prove(), prover.has_looped)
     };
-    match attempt(Style::Plain, budget) {
-        (Err(doubt), true) if doubt != Doubt::TOO_LARGE => attempt(Style::Hopeful, budget)
-            .0
-            .or_else(|_| attempt(Style::Unrolling, budget / 12).0)
-            .map_err(|_| doubt),
-        (result, _) => result,
-    }
+    let (Err(doubt), has_looped) = attempt(Style::Plain, budget) else { return Ok(()) };
+    let is_proved = doubt != Doubt::TOO_LARGE
+        && (attempt(Style::Hopeful, budget / 2).0.is_ok()
+            || has_looped && attempt(Style::Unrolling, budget / 12).0.is_ok());
+    if is_proved { Ok(()) } else { Err(doubt) }
 }
 
 /// The way in which an attempt is made.
@@ -113,7 +111,7 @@ struct Prover<'a> {
     budget: u64,
     /// The functions that are taken to be alike, and so have to be proved.
     pairs: Vec<[FunctionId; 2]>,
-    /// Whether a program has gone round a loop. If none has, no other style would do better.
+    /// Whether a program has gone round a loop. If none has, unrolling would do no better.
     has_looped: bool,
 }
 

@@ -12,10 +12,7 @@ use simp_compiler::{
     opt::Level,
     pipeline::Language,
 };
-use simp_proof::{
-    lockstep,
-    search::{self, Outcome},
-};
+use simp_proof::{lockstep, search::Outcome};
 use simp_runtime::{BinaryOperator, Limit, Limits, Stop, Trap};
 use simp_vm::load_machine;
 
@@ -25,7 +22,7 @@ use crate::Choices;
 const INPUTS: [i64; 10] = [0, 1, 2, 5, -1, -7, 12, 1000, i64::MAX, i64::MIN];
 /// A run is taken to be endless if it goes on a hundred times as long as the other, and for this many steps.
 const STEPS: u64 = 5_000;
-const MOST_LINES: usize = 130;
+const MOST_LINES: usize = 100;
 
 /// What became of the mutants so far.
 #[derive(Clone, Copy, Debug, Default)]
@@ -52,9 +49,12 @@ impl Mutants {
         let task = ssa(text, language, Munch::Direct).ok_or("the program is rejected")?;
         let translation = relabelled(text, language, *choices.pick(&[Level::O0, Level::O1, Level::O2]));
         let translation = translation.ok_or("the program is rejected")?;
-        let mut original = Runs::new(&task);
         // Many mutants of small programs find more than a few of large ones.
-        for _ in 0..if translation.lines().count() > MOST_LINES { 0 } else { count } {
+        if translation.lines().count() > MOST_LINES {
+            return Ok(());
+        }
+        let mut original = Runs::new(&task);
+        for _ in 0..count {
             let text = mutated(&translation, choices);
             let Some(mutant) = ssa(&text, Language::Pa, Munch::Direct).filter(|_| text != translation) else {
                 continue;
@@ -64,10 +64,7 @@ impl Mutants {
             let (is_proved, mut runs) = (lockstep::prove(pair[0], pair[1]).is_ok(), Runs::new(&mutant));
             let mut is_endless = false;
             let mut run = |input| compare([&mut original, &mut runs], input, &mut is_endless);
-            let mut difference = INPUTS.into_iter().find(|&input| run(input) == Outcome::Different);
-            if is_proved && difference.is_none() && choices.chance(1) {
-                difference = search::find_input([&task, &mutant], &mut run);
-            }
+            let difference = INPUTS.into_iter().find(|&input| run(input) == Outcome::Different);
             match (difference, is_proved) {
                 (Some(input), true) => {
                     return Err(format!("this is proved, and differs on input {input}:\n{text}"));

@@ -30,7 +30,8 @@ impl Submission {
                         Ok(entries) => pending.extend(entries.into_iter().rev()),
                         Err(error) => found.push(Self { path, fault: Some(describe(&error)) }),
                     }
-                } else if let Some(reason) = reason_to_skip(&path, takes_any_ending).filter(|_| path != *root)
+                } else if path != *root
+                    && let Some(reason) = reason_to_skip(&path, takes_any_ending)
                 {
                     reporter.note(&format!("skipped `{}`: {reason}", path.display()));
                 } else {
