@@ -5,7 +5,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 
 import { feature, page, says, scratch, shows } from "./feature.mjs";
-import { choose, fieldOf, open, reload, rewrite, setting, simpc, visit } from "./playground.mjs";
+import { choose, click, fieldOf, open, reload, rewrite, setting, simpc, visit } from "./playground.mjs";
 
 const TASK = "x = input;\ny = x + 1;\nif x > 0 { y = x * y; }\nreturn y;\n";
 const IN_REGISTERS =
@@ -43,6 +43,10 @@ feature("each kind of answer is graded as on the command line", async () => {
     assert.equal((await page.texts("#answer .error")).length > 0, expected === "rejected", answer);
   }
   await says("#grade-message", /^proved for every input/);
+  await choose(setting("as"), "ssa");
+  await says("#answer .diagnostics", /^This looks like PA, and the exercise asks for SSA/);
+  await click("#answer .diagnostics button", "Check it as any program");
+  await assertGrade("proved", TASK, IN_REGISTERS, " --as equivalent");
 });
 
 feature("the registers of an exercise are counted, and kept in its draft and its link", async () => {
@@ -68,11 +72,10 @@ feature("what is skipped, unproved or untested is said, and is no fault of the a
     await assertGrade(expected, program, answer, " --as equivalent");
     await shows("#answer .error", []);
   };
-  const counting =
-    "func count(n: int) int { if n <= 0 { return 0; } return count(n - 1) * 3 % 3; }\nreturn count(input);";
-  await check("agrees", counting, "return 0;");
+  const sum = "s = 0;\ni = 0;\nwhile i < input { s = s + i; i = i + 1; }\nreturn s;";
+  await check("agrees", sum, "if input < 1 { return 0; }\nreturn input * (input - 1) / 2;");
   await says("#grade-message", /skipped.*not proved/);
   await says("#answer .warning", /could not show/);
-  await check("untested", "func f(n: int) int { return f(n + 1) * 3 - n; }\nreturn f(input);", "return 0;");
+  await check("untested", "a = int[4294967297];\na[input] = 1;\nreturn a[0];", "return 0;");
   await says("#grade", /no pass, and no fault/);
 });

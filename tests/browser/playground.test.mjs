@@ -10,6 +10,7 @@ import { feature, page, says, shows } from "./feature.mjs";
 import {
   choose,
   click,
+  fieldOf,
   open,
   press,
   reload,
@@ -282,6 +283,7 @@ feature("every example of the menu opens, and fits a small laptop", async () => 
   await open();
   for (const { value, text } of await works()) {
     await choose("#works", value);
+    assert.equal(await fieldOf("#works"), value, text);
     assert.notDeepEqual(await page.texts("#panes .body *, #emitted td, #guide"), [], text);
     assert.equal((await page.texts("#program .error")).length > 0, text.includes("Broken"), text);
     const overflow = ({ scrollWidth, scrollHeight } = document.documentElement) => [

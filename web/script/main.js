@@ -62,7 +62,7 @@ function openWork() {
   isOpening = false;
   byId("unsaved").hidden = true;
   if (isOnlyCopy) save(true);
-  fillMenu();
+  fillMenu(link);
   offerAnswer();
 }
 

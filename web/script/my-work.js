@@ -25,15 +25,18 @@ const when = ({ time }) => new Date(time).toLocaleString([], { dateStyle: "short
 /** @type {(draft: Draft, key: string) => string} */
 const settingOf = (draft, key) => new URLSearchParams(draft.fragment).get(key) ?? "";
 
-/** The example whose texts are open, as they came. */
-function openExample() {
+/** The link that was opened last, which may be an example. */
+let opened = "";
+
+/** Whether the texts are those of an example, as they came. */
+function isExample() {
   const texts = drafts.textsOf(fragment());
-  const isOpen = (/** @type {{ fragment: string }} */ example) => drafts.textsOf(example.fragment) === texts;
-  return Object.values(EXAMPLES).flat().find(isOpen);
+  return Object.values(EXAMPLES).some((group) => group.some((one) => drafts.textsOf(one.fragment) === texts));
 }
 
 /** Each value is a fragment, or the id of a draft. */
-export function fillMenu() {
+export function fillMenu(link = opened) {
+  opened = link;
   /** @type {(label: string, items: Element[]) => Element | false} */
   const group = (label, items) => items.length > 0 && html("optgroup", { label }, items);
   const examples = Object.entries(EXAMPLES).map(([label, items]) =>
@@ -51,7 +54,8 @@ export function fillMenu() {
     group("My work", own),
   );
   // The arrow keys go on from what is open.
-  MENU.value = drafts.currentDraft()?.id ?? openExample()?.fragment ?? "";
+  MENU.value = drafts.currentDraft()?.id ?? (isExample() ? opened : "");
+  if (!MENU.value) MENU.value = "";
 }
 
 /**
@@ -59,7 +63,7 @@ export function fillMenu() {
  * @param {import("./page.js").TextName} replaced
  */
 export function keepWork(replaced) {
-  if (!drafts.currentDraft() && openExample()) return;
+  if (!drafts.currentDraft() && isExample()) return;
   const where = drafts.leaveDraft()
     ? ["is kept in ", button("showDrafts", null, {}, "My work")]
     : "could not be stored. The browser's Back button leads to it.";
@@ -139,5 +143,5 @@ Object.assign(COMMANDS, {
   },
 });
 
-MENU.addEventListener("focus", fillMenu);
-part("#drafts").addEventListener("close", fillMenu);
+MENU.addEventListener("focus", () => fillMenu());
+part("#drafts").addEventListener("close", () => fillMenu());

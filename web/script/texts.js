@@ -76,8 +76,8 @@ export function showText(text, grade) {
   EDITORS[text].setLanguage(language);
   const checked = state[text].trim() ? CHECKS[text].answer({ check: { ...jobOf(text), input: "0" } }) : NOTHING;
   if (!checked) return false;
-  const other = isLanguageSet(text) ? undefined : checked.otherLanguage;
-  const isNew = isUnrecognized[text];
+  const other = checked.otherLanguage;
+  const isNew = isUnrecognized[text] && !isLanguageSet(text);
   isUnrecognized[text] = false;
   if (isNew && other) {
     queueMicrotask(() => readAs(text, other));
@@ -88,11 +88,11 @@ export function showText(text, grade) {
   const { diagnostics = [], omitted, error } = grade ? withVerdict(checked, grade) : checked;
   EDITORS[text].setDiagnostics(diagnostics);
   const list = byId(text).querySelector(".diagnostics");
-  if (takeOver(list, JSON.stringify([diagnostics, omitted, error, language, other]))) {
+  if (takeOver(list, JSON.stringify([diagnostics, omitted, error, language, other, state.as]))) {
     replace(
       list,
       error && html("p", { class: "notice" }, "This could not be checked: ", prose(headlineOf(error))),
-      other && html("p", { class: "notice" }, doubt(language, other), languageButton(text, other)),
+      other && html("p", { class: "notice" }, doubt(text, other)),
       diagnostics.map((diagnostic) => diagnosticButton(text, diagnostic)),
       omitted > 0 && remark(`and ${omitted} more`),
     );
@@ -110,9 +110,15 @@ function withVerdict(checked, { diagnostics, isWrong }) {
 /** What is known of a text that is empty, or that is not graded. */
 export const NOTHING = { diagnostics: [] };
 
-/** What is on its way into SSA form is still good PA. */
-const doubt = (language, other) =>
-  language === "ssa" && other === "pa" ? "This is PA, and not yet SSA. " : `This looks like ${titleOf(other)}. `;
+/** What to say of a text that seems to be in an `other` language. */
+function doubt(text, other) {
+  const [title, own] = [other, languageOf(text)].map(titleOf);
+  if (isLanguageSet(text))
+    return [`This looks like ${title}, and the exercise asks for ${own}. `, button("askForAny", other, {}, "Check it as any program")];
+  // What is on its way into SSA form is still good PA.
+  const words = own === "SSA" && title === "PA" ? "This is PA, and not yet SSA. " : `This looks like ${title}. `;
+  return [words, languageButton(text, other)];
+}
 
 const languageButton = (text, name) => button("setLanguage", `${text} ${name}`, {}, `Read it as ${titleOf(name)}`);
 
@@ -125,6 +131,7 @@ function readAs(text, name) {
 Object.assign(COMMANDS, {
   goTo: (text, ...position) => EDITORS[text].goTo(position.map(Number)),
   setLanguage: (text, name) => update({ [`${text}Language`]: name }),
+  askForAny: (name) => update({ as: "equivalent", answerLanguage: name }),
   saveText: (text) => saveFile(fileNameOf(text), state[text]),
   openText: (text) => byId(text).querySelector('[type="file"]').click(),
 });

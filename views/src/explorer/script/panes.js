@@ -80,7 +80,7 @@ function renderPane(side, focus) {
     if (code) return view === "code" ? listing(code, stage) : graph(code, view, room);
     return html("p", { class: "absent" }, `By this stage nothing calls ${state.function}, and it is gone.`);
   };
-  body.dataset.side = side;
+  Object.assign(body.dataset, { side, view });
   rebuild(body, isNew, content);
   if (isNew) fit(body, false);
   // A click on a line of another function must not move that line away.
