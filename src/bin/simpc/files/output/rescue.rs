@@ -139,14 +139,18 @@ fn send_and_end() {
 extern "C" fn end(_: c_int) {
     let signal = SIGNAL.load(SeqCst);
     set_action(signal, Some(libc::SIG_DFL));
-    // SAFETY: it takes no pointer, and a handler may call it.
-    unsafe { libc::raise(signal) };
+    // SAFETY: they take no pointer, and a handler may call them.
+    unsafe {
+        libc::raise(signal);
+        // Process 1 of a container is spared the default action, so it exits as a shell would report it.
+        libc::_exit(128 + signal);
+    }
 }
 
 /// Gives the action that `signal` had, and replaces it if there is a new `handler`.
 fn set_action(signal: c_int, handler: Option<libc::sighandler_t>) -> libc::sighandler_t {
     // SAFETY: zeros are a valid action, with an empty mask. The handlers of this file call only `write`,
-    // `alarm`, `raise` and `sigaction`, which POSIX allows them.
+    // `alarm`, `raise`, `_exit` and `sigaction`, which POSIX allows them.
     unsafe {
         let [mut new, mut old]: [libc::sigaction; 2] = mem::zeroed();
         // The signal is not blocked within its handler, which raises it again.
