@@ -24,6 +24,7 @@ const VERDICTS = {
 function meaningOf({ verdict, isProved }) {
   if (verdict === "proved" && !state.as) return "It is a right SSA form of the task, for every input.";
   if (verdict === "agrees" && isProved) return "It behaves as the task does, for every input. Only a right SSA form is called Proved, unless a kind of answer is chosen.";
+  if (verdict === "untested" && isProved) return "It behaves as the task does, but the task itself ended on no input. That is no pass, and no fault of the answer.";
   return VERDICTS[verdict];
 }
 
@@ -94,8 +95,8 @@ function costTable([answer, task]) {
       html("th", { scope: "row" }, title),
       [answer, task].map((cost) => html("td", {}, cost[key]?.toLocaleString("en") ?? "–")),
     );
-  const headings = ["Instructions", "answer", "task"].map((heading) => html("th", {}, heading));
-  return html("table", {}, html("tr", {}, headings), row("written", "size"), row("executed", "executed"));
+  const headings = ["", "answer", "task"].map((heading) => html("th", {}, heading));
+  return html("table", {}, html("tr", {}, headings), row("Size (instructions + φs)", "size"), row("Executed", "executed"));
 }
 
 const ANSWER_IN_VIEW = {

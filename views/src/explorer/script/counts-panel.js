@@ -9,7 +9,7 @@ export function countsPanel() {
   const { levels = [], verdict, error } = DATA.counts;
   if (levels.length === 0) return remark(error ?? "This program cannot run.");
   const measures = [
-    ["ssaSize", "SSA size"],
+    ["ssaSize", "Size (instructions + φs)"],
     ["phis", "φs"],
     ["bytecodeSize", "Bytecode size"],
     ["executed", `Instructions executed for input ${DATA.input}`],
