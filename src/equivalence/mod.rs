@@ -208,14 +208,15 @@ impl Search<'_> {
             return self.found.skip(input, Skip::Time);
         }
         let expected = self.reference.run(input);
-        self.steps[0] += expected.steps;
+        self.steps[0] += expected.steps + expected.printed.len() as u64;
         self.found.has_reference_ended |= expected.ended();
         if self.role == Role::Task && !expected.ended() {
             return self.found.skip(input, Skip::Reference(expected.limit()));
         }
         let steps = if expected.ended() { FAR * expected.steps } else { 0 };
         let actual = Behaviour::of(self.other, input, &self.reference.trial.limits(steps.max(FEWEST_STEPS)));
-        self.steps[1] += actual.steps;
+        // Of two peers, a later input may yet show a difference, which outranks any number of timeouts.
+        self.steps[1] += if actual.ended() || self.role == Role::Task { actual.steps } else { 0 };
         self.found.tried += 1;
         match Comparison::of([&expected, &actual], self.both_have_types()) {
             Comparison::Same => {
@@ -251,7 +252,7 @@ impl Search<'_> {
         }
     }
 
-    /// Whether a submission is not worth more runs. Of two peers, every input is tried, in case one shows a difference.
+    /// Whether a submission is not worth more runs.
     fn has_enough_timeouts(&self) -> bool {
         self.role == Role::Task
             && (self.timeouts >= MOST_TIMEOUTS || self.timeouts > 0 && self.steps[1] > MOST_STEPS[1])

@@ -78,7 +78,9 @@ fn steps_needed(program: &Program, trial: &Trial) -> u64 {
     };
     let needed = probes.into_iter().find_map(|(inputs, steps)| {
         let runs = inputs.iter().map(|&input| Behaviour::of(program, input, &trial.limits(steps)));
-        runs.filter(|run| !matches!(run.end, Err(Stop::Limit(Limit::Steps(_))))).map(|run| run.steps).max()
+        // More steps would not help a run that hits another limit.
+        let decided = runs.filter(|run| !matches!(run.end, Err(Stop::Limit(Limit::Steps(_)))));
+        decided.map(|run| if run.ended() { run.steps } else { 0 }).max()
     });
     (2 * needed.unwrap_or(0)).max(share).max(FEWEST_STEPS)
 }

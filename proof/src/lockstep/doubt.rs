@@ -40,6 +40,14 @@ impl Doubt {
         State { runners, facts }: &State<'_>,
         stops: &[Stop<'_>; 2],
     ) -> Self {
+        // A very long way without a loop ends in the same stop.
+        if stops
+            .iter()
+            .zip(runners)
+            .any(|(stop, runner)| *stop == Stop::Round && !runner.progress.has_gone_back)
+        {
+            return Self::TOO_LARGE;
+        }
         let mut first_unequal = |these: &[_], those: &[_]| {
             these.iter().zip(those).position(|(&this, &that)| !facts.are_equal(terms, this, that))
         };

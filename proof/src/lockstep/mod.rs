@@ -90,7 +90,7 @@ pub fn prove(task: &Program, answer: &Program) -> Result<(), Doubt> {
     let (Err(doubt), has_looped) = attempt(Style::Plain, budget) else { return Ok(()) };
     let is_proved = doubt != Doubt::TOO_LARGE
         && (attempt(Style::Hopeful, budget / 2).0.is_ok()
-            || has_looped && attempt(Style::Unrolling, budget / 12).0.is_ok());
+            || has_looped && attempt(Style::Unrolling, budget / 6).0.is_ok());
     if is_proved { Ok(()) } else { Err(doubt) }
 }
 
@@ -98,7 +98,7 @@ pub fn prove(task: &Program, answer: &Program) -> Result<(), Doubt> {
 #[derive(Clone, Copy, PartialEq)]
 enum Style {
     Plain,
-    /// Invariants also speak of counters that keep pace, and of loads and stores that are yet to come.
+    /// Invariants also speak of counters that keep pace, of their lowest bits, and of loads and stores that are yet to come.
     Hopeful,
     /// The programs meet only after a real branch, so a loop of known rounds is run to its end.
     Unrolling,
@@ -281,11 +281,14 @@ impl<'a> Prover<'a> {
         meetings: &mut Meetings,
     ) -> Result<(), Doubt> {
         let doubt = *path.doubt.get_or_insert_with(|| Doubt::new(&mut self.terms, &path.state, &stops));
+        // A loop that was unrolled with fewer tests is never in step at them.
+        let is_new_round =
+            self.style == Style::Hopeful && path.state.runners.iter().all(|it| it.progress.has_gone_back);
         let side = match pace::one_behind(&mut self.terms, &path.state, &stops) {
             // A meeting out of step forgets what one has done and the other not yet. It is only to keep paths few.
             Some(side)
                 if matches!(stops[side], Stop::Test(..))
-                    && path.drift >= FORKS_ALONE
+                    && (path.drift >= FORKS_ALONE || is_new_round)
                     && self.should_meet(&path) =>
             {
                 self.meet(path.state, meetings);

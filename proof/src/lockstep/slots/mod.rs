@@ -102,6 +102,9 @@ impl Slots {
         slots.value_count = slots.all.len();
         for (scope, heap) in &scopes {
             slots.add_questions(scope, *heap);
+            if is_hopeful {
+                slots.add_low_bits(scope);
+            }
             for (array, index, _) in if is_hopeful { slots.accesses(scope) } else { Vec::new() } {
                 slots.add(Slot::Element { heap: *heap, array, index });
             }
@@ -190,6 +193,17 @@ impl Slots {
             Some((array?, self.operand(scope, index)?, value))
         });
         accesses.take(MOST_HOPES).collect()
+    }
+
+    /// In a loop that was unrolled 2, 4 or 8 times, the lowest bits of the counter stay the same.
+    fn add_low_bits(&mut self, scope: &Scope<'_>) {
+        let phis: Vec<_> = scope.phis().filter_map(|(_, phi)| scope.slots[phi.destination]).collect();
+        for &phi in phis.iter().rev().take(MOST_HOPES) {
+            for shift in [63, 62, 61] {
+                let factor = self.add(Slot::Constant(1 << shift));
+                self.add(Slot::Binary(Multiply, phi, factor));
+            }
+        }
     }
 
     /// One program may keep an element in a variable, and store it only after the loop.

@@ -20,6 +20,8 @@ pub(crate) struct Facts {
     pub(super) rewrites: HashMap<Term, Term>,
     /// The bit of an array's region, as one of the programs sorts its arrays.
     pub(super) regions: HashMap<(Side, Term), u128>,
+    /// A mask for the lowest bits of a term, and what they are.
+    low_bits: HashMap<Term, (i64, i64)>,
     symbols: u32,
 }
 
@@ -56,6 +58,14 @@ impl Facts {
                 if terms.as_constant(right).is_none() {
                     self.bound(terms, right, comparison.swapped().expect("it is a comparison"), left);
                     self.order(terms, left, right, is_set);
+                    // An unrolled loop tests only the last of its rounds. `i + 1 < n` gives `i < n`, unless it wrapped.
+                    if is_set && matches!(terms[left], Node::Sum(1..=8, _)) {
+                        let before = terms.binary(Subtract, left, Term::ONE);
+                        if self.range(terms, before).bounds().1 < i64::MAX {
+                            let test = terms.binary(Less, before, right);
+                            self.assume(terms, test, true);
+                        }
+                    }
                 }
             }
             Node::IsZero(difference) if is_set => self.solve(terms, difference),
@@ -127,6 +137,14 @@ impl Facts {
     fn solve(&mut self, terms: &mut Terms, difference: Term) {
         let (rest, constant) = terms.split_constant(difference);
         self.narrow(terms, rest, exactly(constant.wrapping_neg()));
+        // Multiplying by a large power of 2 leaves only the lowest bits.
+        if let [(part, factor)] = terms.parts(rest)[..]
+            && let shift @ 56.. = factor.trailing_zeros()
+            && 1i64.checked_shl(shift) == Some(factor)
+        {
+            let lowest = |number: i64| (number.cast_unsigned() >> shift).cast_signed();
+            self.low_bits.insert(part, (lowest(-1), lowest(constant.wrapping_neg())));
+        }
         let mut parts = terms.parts(difference);
         parts.retain(|&(part, coefficient)| part != Term::ONE && matches!(coefficient, 1 | -1));
         parts.sort_by_key(|&(part, _)| match terms[part] {
@@ -157,6 +175,13 @@ impl Facts {
         *reach -= 1;
         let mut range = |terms: &mut Terms, inner| self.range_within(terms, inner, reach);
         let computed = match terms[term].clone() {
+            Node::Sum(constant, parts)
+                if let [(part, factor)] = *parts
+                    && let Some(&(mask, bits)) = self.low_bits.get(&part)
+                    && factor.wrapping_mul(mask + 1) == 0 =>
+            {
+                exactly(constant.wrapping_add(factor.wrapping_mul(bits)))
+            }
             Node::Sum(constant, parts) => {
                 let mut sum = exactly(constant);
                 for &(part, coefficient) in parts.iter() {
@@ -184,7 +209,18 @@ impl Facts {
             Node::Length(_) => Interval::new(0, i64::MAX),
             _ => Interval::FULL,
         };
-        computed.satisfying(Equal, known).unwrap_or(known)
+        let range = computed.satisfying(Equal, known).unwrap_or(known);
+        let ((low, high), (mask, bits)) =
+            (range.bounds(), self.low_bits.get(&term).copied().unwrap_or_default());
+        let (low, high) = (
+            low.saturating_add(bits.wrapping_sub(low) & mask),
+            high.saturating_sub(high.wrapping_sub(bits) & mask),
+        );
+        if mask != 0 && low <= high {
+            range.satisfying(Equal, Interval::new(low, high)).unwrap_or(range)
+        } else {
+            range
+        }
     }
 
     /// `left < right`, if what is known of `left == right` and `left > right` settles it.

@@ -5,7 +5,7 @@ use simp_runtime::BinaryOperator::{self, Multiply, NotEqual};
 use super::Facts;
 use crate::term::{Node, Term, Terms};
 
-const NUMBERS: [i64; 12] = [0, 0, 1, 1, -1, 2, -2, 3, 7, i64::MAX, i64::MAX - 1, i64::MIN];
+const NUMBERS: [i64; 13] = [0, 0, 1, 1, -1, 2, -2, 3, 7, 1 << 62, i64::MAX, i64::MAX - 1, i64::MIN];
 
 fn value_of(terms: &Terms, symbols: &[i64], term: Term) -> i64 {
     let inner: Vec<_> = terms[term].children().map(|child| value_of(terms, symbols, child)).collect();
