@@ -111,6 +111,18 @@ feature("a tab that slept while its draft was changed wakes with its own text", 
   assert.deepEqual(await stored(), ["return 1; // mine", "return 2;"]);
 });
 
+feature("a reload shows the last edit, though the address changes while it is under way", async () => {
+  await open({ program: "return 1; // old" });
+  await append("er");
+  await append(" and newer");
+  // This is what Chromium then leaves: an address that is behind, and no entry.
+  await page.evaluate(() =>
+    addEventListener("pagehide", () => history.replaceState(null, "", "#program=return+1;")),
+  );
+  await reload();
+  assert.equal(await textOf("program"), "return 1; // older and newer");
+});
+
 feature("with the storage full, a reload keeps the newer text and the warning", async () => {
   await open();
   await rewrite("program", "return 1; // stored");

@@ -29,6 +29,13 @@ const entry = () => history.state ?? {};
 
 const randomName = () => Math.random().toString(36).slice(2);
 
+// Chromium forgets the entry if the address changes while a reload is under way, so the tab keeps a copy.
+const COPY = "simpc entry";
+addEventListener("pagehide", () => attempt(() => sessionStorage.setItem(COPY, JSON.stringify(entry()))));
+const [arrival] = /** @type {PerformanceNavigationTiming[]} */ (performance.getEntriesByType("navigation"));
+if (arrival?.type === "reload" && !history.state)
+  attempt(() => history.replaceState(JSON.parse(sessionStorage.getItem(COPY) ?? "null"), ""));
+
 const THIS_TAB = entry().writer ?? randomName();
 
 /** The texts of this tab's draft when it last read or wrote it. */
