@@ -30,8 +30,9 @@ pub(crate) const FEWEST_STEPS: u64 = 1_000_000;
 pub(crate) const FAR: u64 = 10;
 /// After this many steps of the reference, or of the other program, only inputs that were chosen are tried.
 const MOST_STEPS: [u64; 2] = [2_000_000_000, 100_000_000];
-/// So many inputs are tried however slow they are, and so many more once one has shown a timeout.
+/// So many inputs are tried however slow they are.
 const FEWEST_INPUTS: usize = 3;
+/// A submission that has timed out so often is not run again.
 const MOST_TIMEOUTS: usize = 10;
 
 /// The inputs on which programs are tried, and how much a run may use. Start from [`Trial::default`].
@@ -90,7 +91,7 @@ impl Reference {
             found,
             outcomes: HashMap::new(),
             steps: [0; 2],
-            timeouts: 0,
+            timeouts: Vec::new(),
         };
         let ranges = match self.trial.inputs[..] {
             [] if reads_input => inputs::worth_trying([&self.program.bytecode, &other.bytecode]),
@@ -98,7 +99,7 @@ impl Reference {
             _ => self.trial.inputs.clone(),
         };
         for input in ranges.into_iter().flatten() {
-            if search.run(input) == Outcome::Different || search.has_enough_timeouts() {
+            if search.run(input) == Outcome::Different {
                 break;
             }
         }
@@ -127,7 +128,7 @@ struct Search<'a> {
     outcomes: HashMap<i64, (Outcome, u64)>,
     /// The steps of each program so far.
     steps: [u64; 2],
-    timeouts: usize,
+    timeouts: Vec<Timeout>,
 }
 
 impl Search<'_> {
@@ -141,14 +142,12 @@ impl Search<'_> {
             lockstep::prove(codes[0], codes[1]).err().map(|doubt| doubt.describe(codes, sources, task));
         self.found.proved = self.found.doubt.is_none();
         // The proof shows that the run would have ended. Only a limit that somebody set still counts.
-        let is_only_slow = |it: &mut Timeout| {
-            matches!(it.limit, Limit::Steps(_)) && self.reference.trial.limits.max_steps.is_none()
-        };
-        if let Some(Timeout { input, limit, .. }) =
-            self.found.timeout.take_if(|it| self.found.proved && is_only_slow(it))
-        {
-            self.found.is_only_slow = true;
-            self.found.skip(input, Skip::Other(Some(limit)));
+        let is_on_steps = self.timeouts.iter().all(|timeout| matches!(timeout.limit, Limit::Steps(_)));
+        if self.found.proved && is_on_steps && self.reference.trial.limits.max_steps.is_none() {
+            self.found.is_only_slow = self.found.timeout.take().is_some();
+            for Timeout { input, limit, program } in self.timeouts.drain(..) {
+                self.found.skip(input, [Skip::Reference, Skip::Other][program](Some(limit)));
+            }
         }
     }
 
@@ -204,7 +203,9 @@ impl Search<'_> {
 
     fn run_both(&mut self, input: i64) -> Outcome {
         let is_spent = self.steps.iter().zip(MOST_STEPS).any(|(&steps, most)| steps > most);
-        if is_spent && !self.found.has_chosen_inputs && self.found.tried >= FEWEST_INPUTS {
+        if is_spent && !self.found.has_chosen_inputs && self.found.tried >= FEWEST_INPUTS
+            || self.has_enough_timeouts()
+        {
             return self.found.skip(input, Skip::Time);
         }
         let expected = self.reference.run(input);
@@ -236,12 +237,7 @@ impl Search<'_> {
                     self.found.first_one_sided.or(one_ended.map(|ended| (input, ended)));
                 if let Some(timeout) = timeout.filter(|timeout| self.has_no_excuse(timeout)) {
                     self.found.timeout.get_or_insert(timeout);
-                    // Only steps are cheap to waste.
-                    self.timeouts += if matches!(timeout.limit, Limit::Time(_) | Limit::Allocated(_)) {
-                        MOST_TIMEOUTS
-                    } else {
-                        1
-                    };
+                    self.timeouts.push(timeout);
                     return Outcome::Unknown;
                 }
                 self.found.skip(
@@ -254,8 +250,10 @@ impl Search<'_> {
 
     /// Whether a submission is not worth more runs.
     fn has_enough_timeouts(&self) -> bool {
-        self.role == Role::Task
-            && (self.timeouts >= MOST_TIMEOUTS || self.timeouts > 0 && self.steps[1] > MOST_STEPS[1])
+        let Some(last) = self.timeouts.last().filter(|_| self.role == Role::Task) else { return false };
+        let is_dear =
+            matches!(last.limit, Limit::Time(_) | Limit::Allocated(_)) || self.steps[1] > MOST_STEPS[1];
+        is_dear || self.timeouts.len() >= MOST_TIMEOUTS
     }
 
     /// PA has no `bool`, and neither has bytecode that was built from it.

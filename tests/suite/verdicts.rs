@@ -158,6 +158,15 @@ fn an_answer_gets_ten_times_the_steps_of_a_slow_task() {
 }
 
 #[test]
+fn the_inputs_after_many_timeouts_are_named_as_skipped() {
+    let graded = grade("return 1;", "mine.pa", "1: goto 1", "--inputs 1..12 --max-steps 1K");
+    assert!(
+        message(&graded).contains("skipped 2 inputs (11, 12)") && graded["verdict"] == "timeout",
+        "{graded}"
+    );
+}
+
+#[test]
 fn a_task_that_never_ends_tests_nobody() {
     let scratch = Scratch::with(&[
         ("task.simp", "while true { nop; }"),
