@@ -69,7 +69,8 @@ fn for_each_workload(mut visit: impl FnMut(&Path, Case, Vec<Run>, Run)) {
 fn cases_and_examples_in_every_lowering_and_flavour() {
     let files = program_files(&programs_directory()).unwrap();
     assert!(files.iter().any(|path| !is_workload(path)));
-    for path in files.iter().filter(|path| !is_workload(path)) {
+    // That task is slow on purpose, and the tests of `grade` run it.
+    for path in files.iter().filter(|path| !is_workload(path) && !path.ends_with("proofs/heavy.simp")) {
         let (case, expectation) = read(path);
         check(path, case.in_every_flavour(), &expectation);
     }
