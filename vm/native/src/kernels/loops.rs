@@ -131,7 +131,8 @@ impl VectorLoops {
                 done = unsafe { stretch.run(kernel, done) };
             }
         }
-        let was_stopped = is_far_enough && stretch.rounds - done >= vector;
+        let stretch_rounds = stretch.rounds;
+        let was_stopped = is_far_enough && stretch_rounds - done >= vector;
         *retry = match stretch.clear_after {
             _ if !is_far_enough => 0,
             _ if was_stopped => vector,
@@ -142,8 +143,9 @@ impl VectorLoops {
             *steps -= mem::take(&mut words[slot]) as u64;
         }
         if let Some(wait) = it.account(done).filter(|_| self.forced.is_none()) {
-            // Where a loop may end at any time, its number of rounds says little.
-            let longest = if was_stopped { LONGEST_WAIT } else { DWARFING_ROUNDS / (*rounds).max(1) };
+            // Where a loop may end at any time, or only its arrays bound it, its number of rounds says little.
+            let is_unsure = was_stopped || stretch_rounds < allowed && *retry == 0;
+            let longest = if is_unsure { LONGEST_WAIT } else { DWARFING_ROUNDS / (*rounds).max(1) };
             (waits[number % Shared::WAITS], *retry) = (wait.min(longest), 0);
         }
         *rounds = done;
