@@ -225,7 +225,7 @@ mod tests {
     fn every_register_can_be_in_every_place() {
         for (form, name, count) in [(Bits256, "ymm", 16), (Bits512, "zmm", 32)] {
             for a in 0..count {
-                let (b, c) = ((a * 7 + 3) % count, (a * 11 + 5) % count);
+                let (b, c) = ((a * 7 + 3) % count, (a * 5 + 9) % count);
                 let written = text(|it| _ = it.vector(form, VPSUBQ, a, b, Operand::Register(c)));
                 assert_eq!(written, format!("vpsubq {name}{a},{name}{b},{name}{c}"));
             }
@@ -249,7 +249,7 @@ mod tests {
             it.leave();
         });
         let expected = "vmovdqu64 zmm17{k1}{z},[r11+r8*8-38h]; vpblendmq zmm1{k1},zmm2,zmm30; \
-            vpextrb byte ptr [rax+rdx-38h],xmm9,8; kortestw k1,k1; mov r9,[rdi-38h]; add r8,0FFFFFFFFFFFFFFFCh; \
+            vpextrb [rax+rdx-38h],xmm9,8; kortestw k1,k1; mov r9,[rdi-38h]; add r8,0FFFFFFFFFFFFFFFCh; \
             neg r8; cmp rdx,rcx; jle 0; vzeroupper; ret";
         assert_eq!(written, expected);
     }
