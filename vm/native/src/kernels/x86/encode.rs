@@ -109,6 +109,8 @@ impl Assembler {
         let (x, b) = last.high_bits();
         // The prefixes have the high bits of registers inverted.
         let rxb = !(bit(first, 3) << 7 | x << 6 | b << 5) & 0xe0;
+        // In this map only EVEX reads the W bit. Processors ignore it in VEX, but valgrind refuses it.
+        let w = if map == 1 && matches!(form, Form::Bits128 | Form::Bits256) { 0 } else { w };
         let middle = w << 7 | (!second & 15) << 3 | prefix;
         match form {
             Form::Bits128 => self.0.extend([0xc4, rxb | map, middle]),
