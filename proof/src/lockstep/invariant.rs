@@ -10,7 +10,7 @@ use simp_compiler::analysis::Interval;
 use super::{
     code::Code,
     slots::{Slot, SlotId, Slots},
-    state::{Facts, Place, Runner, Side, State, exactly, only_member},
+    state::{Facts, Place, Runner, Side, State, exactly},
 };
 use crate::term::{Term, Terms};
 
@@ -85,21 +85,21 @@ impl Invariant {
             }
             let Claim { leader, range } = self.claims[id];
             let claimed =
-                only_member(range).map(|constant| terms.constant(constant)).or(values.get(leader).copied());
+                range.constant().map(|constant| terms.constant(constant)).or(values.get(leader).copied());
             let value =
                 slot.compute(terms, &facts, &values).or(claimed).unwrap_or_else(|| facts.fresh(terms));
             // A load takes the place of what it is claimed to equal, so that loading it again gives that very term.
             let is_loaded = matches!(slot, Slot::Length(_) | Slot::Element { .. });
             // Other constants are noted below, once the terms are final.
             if let Some(claimed) =
-                claimed.filter(|&it| it != value && (is_loaded || only_member(range).is_none()))
+                claimed.filter(|&it| it != value && (is_loaded || range.constant().is_none()))
             {
                 facts.equate(terms, value, claimed);
             }
             values.push(claimed.filter(|_| is_loaded).unwrap_or(value));
         }
         for (id, claim) in self.claims.iter().filter(|(_, claim)| claim.range != Interval::FULL) {
-            match only_member(claim.range).map(|constant| terms.constant(constant)) {
+            match claim.range.constant().map(|constant| terms.constant(constant)) {
                 Some(constant) => facts.equate(terms, values[id], constant),
                 None => facts.narrow(terms, values[id], claim.range),
             }

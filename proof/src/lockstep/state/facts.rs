@@ -34,7 +34,7 @@ impl Facts {
 
     /// The outcome of `test`, which is 0 or 1, if it is known.
     pub(crate) fn decide(&self, terms: &mut Terms, test: Term) -> Option<bool> {
-        only_member(self.range(terms, test)).map(|value| value != 0)
+        self.range(terms, test).constant().map(|value| value != 0)
     }
 
     /// An interval that `term` lies in.
@@ -48,7 +48,7 @@ impl Facts {
             return self.narrow(terms, test, exactly(outcome.into()));
         };
         let is_set = outcome == when_true;
-        if self.ranges.insert(flag, exactly(is_set.into())).is_some_and(|old| only_member(old).is_some()) {
+        if self.ranges.insert(flag, exactly(is_set.into())).is_some_and(|old| old.constant().is_some()) {
             return;
         }
         match terms[flag] {
@@ -110,7 +110,7 @@ impl Facts {
 
     /// `atom`, or the term that is to be used in its place.
     pub(super) fn rewritten(&self, terms: &mut Terms, atom: Term) -> Term {
-        match self.ranges.get(&atom).copied().and_then(only_member) {
+        match self.ranges.get(&atom).copied().and_then(Interval::constant) {
             Some(value) => terms.constant(value),
             None => self.rewrites.get(&atom).copied().unwrap_or(atom),
         }
@@ -169,7 +169,7 @@ impl Facts {
         if let Some(value) = terms.as_constant(term) {
             return exactly(value);
         }
-        if *reach == 0 || only_member(known).is_some() {
+        if *reach == 0 || known.constant().is_some() {
             return known;
         }
         *reach -= 1;
@@ -228,7 +228,7 @@ impl Facts {
         let mut known = |comparison| {
             let test = terms.binary(comparison, left, right);
             let (flag, when_true) = terms.flag_of(test)?;
-            Some((only_member(*self.ranges.get(&flag)?)? != 0) == when_true)
+            Some((self.ranges.get(&flag)?.constant()? != 0) == when_true)
         };
         if known(Equal)? { Some(false) } else { known(Greater).map(|is_greater| !is_greater) }
     }
@@ -236,9 +236,4 @@ impl Facts {
 
 pub(crate) fn exactly(value: i64) -> Interval {
     Interval::new(value, value)
-}
-
-pub(crate) fn only_member(range: Interval) -> Option<i64> {
-    let (low, high) = range.bounds();
-    (low == high).then_some(low)
 }

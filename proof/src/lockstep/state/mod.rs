@@ -10,7 +10,7 @@ mod tests;
 use std::ops::{Index, IndexMut};
 
 pub(super) use self::{
-    facts::{Facts, exactly, only_member},
+    facts::{Facts, exactly},
     runner::{Place, Runner, Stop},
 };
 use crate::term::{Term, Terms};

@@ -5,7 +5,7 @@
 use hashbrown::HashMap;
 use simp_runtime::BinaryOperator::{self, *};
 
-use super::{Facts, only_member};
+use super::Facts;
 use crate::term::{Change, Node, Term, Terms};
 
 /// How many levels of a term are rebuilt. It also ends any cycle of rewrites.
@@ -70,7 +70,7 @@ impl Simplifier<'_> {
         simple = self.facts.rewritten(terms, rebuilt);
         if simple != rebuilt {
             simple = self.within(terms, simple, depth - 1);
-        } else if let Some(value) = only_member(self.facts.range(terms, simple)) {
+        } else if let Some(value) = self.facts.range(terms, simple).constant() {
             simple = terms.constant(value);
         }
         self.done.insert(term, simple);
